@@ -1,0 +1,23 @@
+"""The errors that a user can fix, and the wording they share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the fix; commands print it and exit 2."""
+
+
+class StorageError(OSError):
+    """The results location cannot be read or written. Commands print the message and exit 2."""
+
+
+def unknown(kind: str, word: str, known: Iterable[str]) -> str:
+    """Say that `word` is no known `kind`, and give the nearest valid spelling."""
+    choices = list(known)
+    if nearest := get_close_matches(word, choices, n=1, cutoff=0.5):
+        return f"unknown {kind} '{word}'. Did you mean '{nearest[0]}'?"
+    if not choices:
+        return f"unknown {kind} '{word}'. There are none to choose from."
+    listed = ", ".join(choices[:12]) + (", ..." if len(choices) > 12 else "")
+    return f"unknown {kind} '{word}'. Choose from: {listed}."

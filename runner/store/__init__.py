@@ -1,0 +1,1 @@
+"""The results folder: its format, and safe reading and writing of it."""

@@ -1,0 +1,73 @@
+"""The columns of the stored tables. docs/results.md explains each one."""
+
+import pyarrow as pa
+
+FORMAT_VERSION = 1
+METADATA = {b"swarm_runner_format": str(FORMAT_VERSION).encode()}
+
+COUNTS = pa.list_(pa.int64())
+NUMBERS = pa.list_(pa.float64())
+SERIES = pa.list_(pa.struct([("name", pa.string()), ("evaluations", COUNTS), ("values", NUMBERS)]))
+
+# One row for each run that the grid asks for, finished or not.
+PLAN = pa.schema(
+    [
+        ("run_id", pa.string()),
+        ("algorithm", pa.string()),
+        ("function", pa.string()),
+        ("dimension", pa.int64()),
+        ("seed", pa.int64()),
+    ],
+    metadata=METADATA,
+)
+
+RUNS = pa.schema(
+    [
+        *PLAN,
+        ("algorithm_name", pa.string()),
+        ("function_name", pa.string()),
+        ("parameters", pa.string()),
+        ("function_options", pa.string()),
+        ("budget", pa.int64()),
+        ("budget_unit", pa.string()),  # evaluations, generations or published
+        ("evaluations", pa.int64()),
+        ("published_evaluations", pa.int64()),  # the authors' counter; null unless as_published
+        ("generations", pa.int64()),
+        ("stop_reason", pa.string()),  # budget, target, generation_limit, stalled or finished
+        ("optimum", pa.float64()),  # null when unknown; every error is then a plain value
+        ("best_value", pa.float64()),
+        ("error", pa.float64()),
+        ("best_x", NUMBERS),
+        ("in_bounds", pa.bool_()),
+        ("trace_evaluations", COUNTS),
+        ("trace_error", NUMBERS),
+        ("target", pa.float64()),  # the error that counts as success; null when there is none
+        ("evaluations_to_target", pa.int64()),  # null when it was not reached
+        ("hit_targets", NUMBERS),  # the targets that were reached, easiest first
+        ("hit_evaluations", COUNTS),
+        ("hit_generations", COUNTS),
+        ("diagnostics", SERIES),
+        ("seconds", pa.float64()),
+    ],
+    metadata=METADATA,
+)
+
+TESTS = pa.schema(
+    [
+        ("function", pa.string()),
+        ("dimension", pa.int64()),
+        ("reference", pa.string()),
+        ("algorithm", pa.string()),
+        ("n", pa.int64()),
+        ("n_reference", pa.int64()),
+        ("p_value", pa.float64()),
+        ("p_adjusted", pa.float64()),
+        ("a12", pa.float64()),
+        ("verdict", pa.string()),
+        ("method", pa.string()),
+    ],
+    metadata=METADATA,
+)
+
+# The errors whose first hit every run records: five a decade from 1e2 to 1e-8, as in COCO.
+STANDARD_TARGETS = tuple(float(f"{10 ** (k % 5 / 5)!r}e{k // 5}") for k in range(10, -41, -1))

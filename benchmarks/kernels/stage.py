@@ -1,0 +1,108 @@
+"""Stages: the compiled pieces that a problem is assembled from.
+
+A stage is a C function `entry(data, mode, points, n, extra)` with a record, `data`, whose first field is the
+function's address. A base function computes errors; a transform prepares the points, or adjusts the errors,
+of an inner stage. Pointers travel as int64.
+
+mode        points            n                  extra
+FULL        n x D             number of points   n errors, written
+FOCUS       the context, D    k                  k distinct int64 coordinates
+IN_CONTEXT  n x k             number of points   n errors, written
+
+IN_CONTEXT evaluates the context of the last FOCUS with those coordinates replaced.
+"""
+
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import ArrayLike, NDArray
+
+from ..problem import ENTRY, FOCUS, FULL, IN_CONTEXT
+from .compiler import Entry, inline
+from .lanes import WIDTH, leading, load, load_masked, store
+
+__all__ = ["FOCUS", "FULL", "IN_CONTEXT"]
+
+CHUNK = 64  # points that a transform hands to its inner stage at once
+SLACK = 32  # values past the end of every buffer, so that whole vectors can be read and written
+
+
+class Layout:
+    """The fields of a stage's record: integers and addresses, then floats."""
+
+    def __init__(self, integers: str, floats: str = "") -> None:
+        fields = [(name, "i8") for name in ["entry", *integers.split()]]
+        self.dtype = np.dtype(fields + [(name, "f8") for name in floats.split()], align=True)
+        self.view = _cast(numba.from_dtype(self.dtype))
+
+
+class Stage:
+    """An entry with its record. Keeps alive the arrays and the stages that the record points to."""
+
+    def __init__(self, entry: Entry, layout: Layout, **fields: Any) -> None:
+        self.address = entry.address
+        self.dimension: int = fields["dimension"]
+        self._fields = fields
+        self._record = np.zeros(1, layout.dtype)
+        for name, value in {"entry": self.address, **fields}.items():
+            if isinstance(value, Stage):
+                value = value.data
+            self._record[name] = value.ctypes.data if isinstance(value, np.ndarray) else value
+        self.data: int = self._record.ctypes.data
+
+    def error(self, point: NDArray[np.float64]) -> float:
+        """The error at one contiguous point."""
+        error = np.empty(1)
+        ENTRY(self.address)(self.data, FULL, point.ctypes.data, 1, error.ctypes.data)
+        return float(error[0])
+
+
+def buffer(size: int, content: ArrayLike = 0.0) -> NDArray[np.float64]:
+    """Memory that starts on a cache line and ends in slack. Zeros serve as int64 as well."""
+    memory = np.zeros(size + SLACK + 8)
+    start = -memory.ctypes.data % 64 // 8
+    if np.ndim(content) or content:
+        memory[start : start + size] = content
+    return memory[start:]
+
+
+def _cast(target: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.inttoptr(values[0], context.get_value_type(target))
+
+    return intrinsic(lambda _, address: (target(types.int64), lower))
+
+
+floats = _cast(types.CPointer(types.float64))
+integers = _cast(types.CPointer(types.int64))
+words = _cast(types.CPointer(types.uint64))
+
+
+@intrinsic
+def call(_: Any, stage: Any, mode: Any, points: Any, n: Any, extra: Any) -> Any:
+    """Run the stage whose record lies at `stage`."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        entry = ir.FunctionType(ir.VoidType(), [ir.IntType(64)] * 5).as_pointer()
+        builder.call(builder.load(builder.inttoptr(values[0], entry.as_pointer())), values)
+
+    return types.void(*[types.int64] * 5), lower
+
+
+@inline
+def at(address: int, index: int) -> int:
+    """The address of an element."""
+    return address + 8 * index
+
+
+@inline
+def copy(source: int, target: int, count: int) -> None:
+    """Copy into a buffer, whose next few values may be overwritten."""
+    whole = count & -WIDTH
+    for j in range(0, whole, WIDTH):
+        store(target, j, load(source, j))
+    store(target, whole, load_masked(source, whole, leading(count - whole)))

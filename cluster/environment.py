@@ -1,0 +1,42 @@
+"""Temporary changes to this process."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+# Ray reads these as it is imported, in this process and in those it starts.
+QUIET = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # under `uv run`, Ray would upload the working directory
+}
+
+
+@contextmanager
+def variables(changes: Mapping[str, str | None]) -> Iterator[None]:
+    """Set environment variables (None removes one), then undo that and whatever else Ray has set."""
+    before = dict(os.environ)
+    _apply(changes)
+    try:
+        yield
+    finally:
+        touched = {*changes, *(name for name in {*before, *os.environ} if name.startswith("RAY_"))}
+        _apply({name: before.get(name) for name in touched})
+
+
+@contextmanager
+def replaced(owner: object, name: str, value: object) -> Iterator[None]:
+    """Set an attribute for the length of the block."""
+    before = getattr(owner, name)
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, before)
+
+
+def _apply(changes: Mapping[str, str | None]) -> None:
+    for name, value in changes.items():
+        if value is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = value

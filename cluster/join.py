@@ -1,0 +1,107 @@
+"""Join a running cluster. Ray retries a hopeless connection for minutes, so the causes are checked first."""
+
+import json
+import os
+import platform
+import socket
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+from urllib.parse import urlsplit
+
+from .driver import attached, ray, silenced
+from .environment import variables
+from .errors import TOKEN_FIX, ClusterError
+from .session import Session
+from .shipping import installed_package, packed_code
+from .worker import ONE_THREAD
+
+ANSWER_SECONDS = 5
+
+
+@contextmanager
+def cluster_session(address: str, workers: int | None) -> Iterator[Session]:
+    with ExitStack() as stack:
+        with silenced(), variables({}):
+            address = _find(address)
+            _inspect(address)
+        with ExitStack() as upload:
+            runtime_env: dict[str, Any] = {}
+            if not _sent_as_job():
+                runtime_env = {"py_modules": [upload.enter_context(packed_code())], "env_vars": ONE_THREAD}
+            try:
+                stack.enter_context(attached(address, runtime_env=runtime_env))
+            except (ConnectionError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
+                raise ClusterError(f"cannot join the Ray cluster at {address}: {error}") from None
+        yield Session(workers)
+
+
+def check_versions(address: str, ray_version: str, python_version: str) -> None:
+    parts = 2 if os.environ.get("RAY_DEFAULT_PYTHON_VERSION_MATCH_LEVEL") == "minor" else 3
+    here = platform.python_version()
+    if ray_version != ray.__version__ or python_version.split(".")[:parts] != here.split(".")[:parts]:
+        raise ClusterError(
+            f"the cluster at {address} runs Ray {ray_version} on Python {python_version}, but this is "
+            f"Ray {ray.__version__} on Python {here}. Install the same versions on both."
+        )
+
+
+def _sent_as_job() -> bool:
+    """Whether this code came with a Ray job, whose workers inherit it."""
+    return "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ and "py_modules_files" in installed_package().parts
+
+
+def _find(address: str) -> str:
+    """The head's host:port, once something is known to listen there."""
+    if address == "auto":
+        try:
+            address = ray._private.services.get_ray_address_from_environment("auto", None)
+        except ConnectionError:
+            raise ClusterError(
+                "no Ray cluster runs on this machine. Start one with `ray start`, or leave the address out."
+            ) from None
+    try:
+        parts = urlsplit(f"//{address}")
+        host, port = parts.hostname, parts.port
+    except ValueError:
+        host = port = None
+    if "/" in address or not host or not port:
+        raise ClusterError(
+            f"'{address}' is not the address of a Ray head. Give host:port (usually port 6379) or 'auto'; "
+            "a dashboard's http:// address goes with `runner submit`."
+        )
+    try:
+        socket.create_connection((host, port), timeout=ANSWER_SECONDS).close()
+    except (OSError, UnicodeError) as error:
+        raise ClusterError(
+            f"cannot reach a Ray cluster at {address}: {error}. Check the address, and that the head is up."
+        ) from None
+    return address
+
+
+def _inspect(address: str) -> None:
+    from ray._common.usage.usage_constants import CLUSTER_METADATA_KEY
+    from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
+    from ray._private.ray_constants import KV_NAMESPACE_CLUSTER
+    from ray._raylet import GcsClient  # type: ignore[attr-defined]
+
+    try:
+        ensure_token_if_auth_enabled(create_token_if_missing=False)
+        head = GcsClient(address=address)
+        metadata = head.internal_kv_get(CLUSTER_METADATA_KEY, KV_NAMESPACE_CLUSTER, timeout=ANSWER_SECONDS)
+        nodes = head.get_all_node_info(timeout=ANSWER_SECONDS)
+    except ray.exceptions.AuthenticationError:
+        raise ClusterError(f"the cluster at {address} needs the right token. {TOKEN_FIX}") from None
+    except (ray.exceptions.RayError, OSError):
+        raise ClusterError(
+            f"what listens at {address} does not answer as a Ray head. "
+            "Give the port that `ray start --head` printed (usually 6379), not the dashboard's."
+        ) from None
+    if metadata:
+        versions = json.loads(metadata)
+        check_versions(address, versions["ray_version"], versions["python_version"])
+    if not {node.hex() for node in nodes} & ray._private.services.find_node_ids():
+        raise ClusterError(
+            f"this machine is not a node of the cluster at {address}. Use `runner submit`, "
+            f"or join it first with `ray start --address={address} --num-cpus=0`."
+        )

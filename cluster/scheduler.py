@@ -1,0 +1,193 @@
+"""The launcher's event loop: keep the CPUs fed, relay items, retry crashes, enforce time limits."""
+
+import re
+import time
+import uuid
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import ray
+from ray import exceptions
+
+from .errors import ClusterError
+from .events import Event, Failed, Finished, Message, Task, Tick, Waiting
+from .session import Session
+from .worker import Raised, Started
+
+TICK_SECONDS = 0.1
+GRACE_SECONDS = 4.0
+NO_CPU_SECONDS = 3.0
+BUSY_SECONDS = 15.0  # longer than workers take to start
+ATTEMPTS = 4
+# A task lost before it was seen to start may be innocent, or may have crashed before its first word got out.
+UNSEEN_LOSS = 0.25
+COLOURS = re.compile(r"\x1b\[\d+m")
+
+
+@dataclass
+class Attempt:
+    task: Task
+    losses: float = 0  # of this task's earlier attempts
+    started: float | None = None
+
+
+class Scheduler:
+    def __init__(
+        self,
+        session: Session,
+        function: Callable[..., Iterable[Any]],
+        tasks: Iterable[Task],
+        stopped: Callable[[], bool],
+    ) -> None:
+        self._session = session
+        self._function = function
+        self._fresh = (Attempt(task) for task in tasks)
+        self._stopped = stopped
+        self._stop_key = uuid.uuid4().hex.encode()
+        self._retries: deque[Attempt] = deque()
+        self._flying: dict[ray.ObjectRefGenerator, Attempt] = {}
+        self._next_tick = 0.0
+        self._last_activity = time.monotonic()
+        self._said_waiting = False
+
+    def events(self) -> Generator[Event]:
+        try:
+            while not self._stopped():
+                self._submit()
+                if not self._flying:
+                    break
+                yield from self._receive()
+                yield from self._tick()
+            yield from self._wind_down()
+        finally:
+            for stream in list(self._flying):
+                self._kill(stream)
+
+    def _submit(self) -> None:
+        # A task queued behind each CPU hides the round trip. But Ray starts whatever it has room for,
+        # so a limit on running tasks has to be a limit on submitted ones.
+        room = 2 * max(self._session.slots, 1)
+        room = min(room, self._session.workers or room)
+        while len(self._flying) < room and not self._stopped():
+            attempt = self._retries.popleft() if self._retries else next(self._fresh, None)
+            if attempt is None:
+                return
+            stream = self._session.attempt.remote(self._stop_key, self._function, *attempt.task.arguments())
+            self._flying[stream] = attempt
+
+    def _ready(self, timeout: float) -> list[ray.ObjectRefGenerator]:
+        streams = list(self._flying)
+        if streams and ray.wait(streams, timeout=timeout)[0]:
+            return ray.wait(streams, num_returns=len(streams), timeout=0)[0]
+        return []
+
+    def _receive(self) -> Iterator[Event]:
+        for stream in self._ready(TICK_SECONDS):
+            self._last_activity, self._said_waiting = time.monotonic(), False
+            if event := self._read(stream):
+                yield event
+
+    def _read(self, stream: ray.ObjectRefGenerator) -> Event | None:
+        attempt = self._flying[stream]
+        key = attempt.task.key
+        try:
+            item = ray.get(next(stream))
+        except StopIteration:
+            del self._flying[stream]
+            return None if attempt.started is None else Finished(key)
+        except exceptions.RuntimeEnvSetupError as error:
+            raise ClusterError(f"a node could not install the code sent to it: {error}") from None
+        except exceptions.RayTaskError as error:  # the arguments or an item could not travel
+            self._kill(stream)
+            return Failed(key, f"{type(error.cause).__name__}: {error.cause}", COLOURS.sub("", str(error)))
+        except exceptions.RayError as error:
+            self._kill(stream)
+            return self._retry(attempt, error)
+        if isinstance(item, Started):
+            attempt.started = time.monotonic()
+            return None
+        if isinstance(item, Raised):
+            del self._flying[stream]
+            return Failed(key, item.cause, item.traceback)
+        return Message(key, item)
+
+    def _retry(self, attempt: Attempt, error: Exception) -> Failed | None:
+        if self._stopped():
+            return None
+        losses = attempt.losses + (UNSEEN_LOSS if attempt.started is None else 1)
+        if losses < ATTEMPTS:
+            self._retries.append(Attempt(attempt.task, losses))
+            return None
+        return Failed(attempt.task.key, f"{_describe(error)} at every attempt", str(error))
+
+    def _tick(self) -> Iterator[Event]:
+        now = time.monotonic()
+        if now < self._next_tick:
+            return
+        self._next_tick = now + TICK_SECONDS
+        if not self._stopped():
+            yield from self._expire(now)
+            yield from self._explain_wait(now)
+        yield Tick()
+
+    def _expire(self, now: float) -> Iterator[Failed]:
+        for stream, attempt in list(self._flying.items()):
+            limit = attempt.task.timeout
+            if limit is None or attempt.started is None or now - attempt.started <= limit:
+                continue
+            if not _has_ended(stream):  # it may have ended in time while the launcher was busy
+                self._kill(stream)
+                yield Failed(attempt.task.key, f"timed out after {limit:g} s", "")
+
+    def _explain_wait(self, now: float) -> Iterator[Waiting]:
+        if self._said_waiting or not self._flying:
+            return
+        quiet = now - self._last_activity
+        if self._session.slots == 0 and quiet > NO_CPU_SECONDS:
+            reason = "the cluster has no CPUs; work starts when a node with CPUs joins"
+        elif quiet > BUSY_SECONDS and all(attempt.started is None for attempt in self._flying.values()):
+            reason = "the cluster has no free CPU yet; other jobs hold them, or its workers are slow to start"
+        else:
+            return
+        self._said_waiting = True
+        yield Waiting(reason)
+
+    def _wind_down(self) -> Iterator[Event]:
+        """Drop what is queued, and relay the last words of what runs."""
+        if not self._flying:
+            return
+        deadline = time.monotonic() + GRACE_SECONDS
+        told = self._session.raise_flag(self._stop_key)
+        speaking = set(self._ready(0))
+        for stream, attempt in list(self._flying.items()):
+            if attempt.started is None and stream not in speaking:
+                self._kill(stream)
+        while self._flying and time.monotonic() < deadline:
+            told = told or self._session.raise_flag(self._stop_key)
+            yield from self._receive()
+            yield from self._tick()
+        # A slow consumer must not cost the work of tasks that did save in time.
+        for stream in list(self._flying):
+            if not _has_ended(stream):
+                self._kill(stream)
+        while self._ready(TICK_SECONDS):
+            yield from self._receive()
+        self._session.remove_flag(self._stop_key)
+
+    def _kill(self, stream: ray.ObjectRefGenerator) -> None:
+        del self._flying[stream]
+        ray.cancel(stream, force=True)
+
+
+def _has_ended(stream: ray.ObjectRefGenerator) -> bool:
+    return bool(ray.wait([stream.completed()], timeout=0)[0])
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, exceptions.OutOfMemoryError):
+        return "the node ran out of memory"
+    if isinstance(error, exceptions.WorkerCrashedError):
+        return "the worker process crashed"
+    return "the worker or its node was lost"

@@ -29,6 +29,11 @@ def inline(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, no_cfunc_wrapper=True, **OPTIONS)(function))
 
 
+def view(function: Function) -> Function:
+    """Like `inline`, for a helper that returns part of an array, which numba allows only so."""
+    return cast(Function, numba.njit(inline="always", **OPTIONS)(function))
+
+
 def cached(compiled: Any, function: Callable[..., Any]) -> Any:
     with suppress(RuntimeError):  # no folder is writable: compile in every process
         compiled._cache = SharedCache(function)

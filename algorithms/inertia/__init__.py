@@ -1,0 +1,1 @@
+"""Single swarms whose inertia and attraction are fixed or follow a schedule."""

@@ -1,0 +1,62 @@
+"""The search box, and the five rules for a point that leaves it."""
+
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+
+from .arrays import Array, limit
+from .compiler import inline
+from .draws import Random, between
+from .objective import Objective
+
+BoundRule = Literal["clamp", "skip", "resample", "revert", "free"]
+CLAMP, SKIP, RESAMPLE, REVERT, FREE = range(5)
+
+
+class Box(NamedTuple):
+    lower: Array
+    upper: Array
+    width: Array  # R: the search range, or the start range where the function has no other
+    rule: int
+
+
+def new_box(objective: Objective, rule: BoundRule) -> Box:
+    width = objective.upper - objective.lower
+    width = np.where(np.isfinite(width), width, objective.start_upper - objective.start_lower)
+    return Box(objective.lower.copy(), objective.upper.copy(), width, get_args(BoundRule).index(rule))
+
+
+def start_points(objective: Objective, rng: np.random.Generator, count: int) -> Array:
+    width = objective.start_upper - objective.start_lower
+    return objective.start_lower + width * rng.random((count, objective.dimension))
+
+
+@inline
+def contains(box: Box, x: Array) -> bool:
+    outside = 0
+    for d in range(len(x)):
+        outside += (x[d] < box.lower[d]) | (x[d] > box.upper[d])
+    return outside == 0
+
+
+@inline
+def confine(box: Box, x: Array, anchor: Array, rng: Random) -> bool:
+    """Apply the box's rule to `x`, and return whether it is to be evaluated."""
+    if box.rule == FREE or contains(box, x):
+        return True
+    if box.rule == SKIP:
+        return False
+    for d in range(len(x)):
+        x[d] = confine_coordinate(box, d, x[d], anchor[d], rng)
+    return True
+
+
+@inline
+def confine_coordinate(box: Box, d: int, value: float, anchor: float, rng: Random) -> float:
+    """`anchor` lies in the box: the best point for `resample`, the previous one for `revert`."""
+    bound = limit(value, box.lower[d], box.upper[d])
+    if bound == value or box.rule in (SKIP, FREE):
+        return value
+    if box.rule == RESAMPLE:
+        return between(rng, anchor, bound)  # Vafashoar and Meybodi 2016, eq. 9
+    return anchor if box.rule == REVERT else bound

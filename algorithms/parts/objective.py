@@ -1,0 +1,161 @@
+"""What an algorithm sees of the function: `Objective` in Python, and its port in compiled code.
+
+The evaluator behind both counts every point and stops at the budget. It gives +inf for a NaN and,
+in compiled code, for a point past the budget, so a kernel may simply finish its generation.
+"""
+
+from typing import Any, Protocol
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from .arrays import Array, Record
+from .compiler import inline
+
+NEVER = 2**62
+FULL, FOCUS, IN_CONTEXT = range(3)
+
+Port = Record
+PORT = np.dtype(
+    [
+        ("entry", np.int64),  # the evaluator's C function
+        ("ledger", np.int64),  # and its data
+        ("evaluations", np.int64),
+        ("evaluation_limit", np.int64),
+        ("generation", np.int64),  # counts from 1; 0 during `start`
+        ("generation_limit", np.int64),
+        ("published", np.int64),  # the authors' counter, under `as_published`
+        ("published_limit", np.int64),
+        ("skipped", np.int64),  # moves that left the box and were not evaluated
+        ("pause_generation", np.int64),  # where the runner wants `step` to return
+        ("pause_share", np.float64),
+        ("opened", np.int64),  # the runner has begun a generation that `step` has yet to run
+        ("stopped", np.int64),  # set by the evaluator
+        ("gave_up", np.int64),  # set by an algorithm that has a stopping rule of its own
+    ]
+)
+
+
+class Objective(Protocol):
+    """The function to minimise. `lower` and `upper` are infinite where it has no range."""
+
+    dimension: int
+    lower: Array
+    upper: Array
+    start_lower: Array
+    start_upper: Array
+    port: Port
+
+    @property
+    def budget(self) -> int | None:
+        """The evaluations allowed, or None where the run is limited in another unit."""
+
+    @property
+    def evaluations(self) -> int:
+        """The evaluations spent."""
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent, from 0 to 1."""
+
+    def __call__(self, points: Any) -> Any:
+        """Evaluate (n, D) points, giving (n,) values; or one (D,) point, giving a float."""
+
+    def in_context(self, context: Any, coordinates: Any, parts: Any) -> Array:
+        """Evaluate `context` with its k `coordinates` replaced by each row of the (n, k) `parts`."""
+
+
+@inline
+def evaluate(f: Port, point: Array) -> float:
+    return _call(f.entry, f.ledger, FULL, point, 1, None)
+
+
+@inline
+def evaluate_batch(f: Port, points: Array, values: Array) -> None:
+    _call(f.entry, f.ledger, FULL, points, len(points), values)
+
+
+@inline
+def focus(f: Port, context: Array, coordinates: Array) -> None:
+    """Fix the context of the parts that follow. It costs no evaluation."""
+    _call(f.entry, f.ledger, FOCUS, context, len(coordinates), coordinates)
+
+
+@inline
+def evaluate_part(f: Port, part: Array) -> float:
+    return _call(f.entry, f.ledger, IN_CONTEXT, part, 1, None)
+
+
+@inline
+def evaluate_parts(f: Port, parts: Array, values: Array) -> None:
+    _call(f.entry, f.ledger, IN_CONTEXT, parts, len(parts), values)
+
+
+@inline
+def spent(f: Port) -> float:
+    """The share of the budget that is spent, in whichever unit it is given."""
+    if f.evaluation_limit < NEVER:
+        return f.evaluations / f.evaluation_limit
+    if f.published_limit < NEVER:
+        return min(1.0, f.published / f.published_limit)
+    return f.generation / f.generation_limit
+
+
+@inline
+def progress(f: Port) -> float:
+    """Where schedules stand, from 0 to 1. Moves that were skipped count as if evaluated."""
+    if f.evaluation_limit < NEVER:
+        return min(1.0, (f.evaluations + f.skipped) / f.evaluation_limit)
+    if f.published_limit < NEVER:
+        return spent(f)
+    return max(0, f.generation - 1) / f.generation_limit
+
+
+@inline
+def schedule(f: Port, first: float, last: float) -> float:
+    """A value that moves linearly from `first` to `last` over the run."""
+    return first + (last - first) * progress(f)
+
+
+@inline
+def finished(f: Port) -> bool:
+    stopped = f.stopped != 0 or f.gave_up != 0
+    return stopped or f.generation >= f.generation_limit or f.published > f.published_limit
+
+
+@inline
+def next_generation(f: Port) -> bool:
+    """Begin another generation, unless the run is over or the runner wants control back."""
+    if f.opened:
+        f.opened = 0
+        return True
+    if finished(f) or f.generation >= f.pause_generation or spent(f) >= f.pause_share:
+        return False
+    f.generation += 1
+    return True
+
+
+@intrinsic
+def _call(_: Any, entry: Any, ledger: Any, mode: Any, points: Any, count: Any, extra: Any) -> Any:
+    """Call `void entry(ledger, mode, points, count, extra)`. With no `extra`, return the one value."""
+    if points.layout != "C" or points.dtype != types.float64 or getattr(extra, "layout", "C") != "C":
+        return None  # the evaluator reads raw memory, so anything else must not compile
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        word = ir.IntType(64)
+        single = cgutils.alloca_once(builder, ir.DoubleType(), zfill=True)
+
+        def address(position: int) -> Any:
+            kind = signature.args[position]
+            if kind == types.none:
+                return builder.ptrtoint(single, word)
+            return builder.ptrtoint(context.make_array(kind)(context, builder, values[position]).data, word)
+
+        function = builder.inttoptr(values[0], ir.FunctionType(ir.VoidType(), [word] * 5).as_pointer())
+        builder.call(function, [values[1], values[2], address(3), values[4], address(5)])
+        return builder.load(single)
+
+    return types.float64(types.int64, types.int64, types.int64, points, types.int64, extra), generate

@@ -1,0 +1,1 @@
+"""Optimizers and functions that users bring."""

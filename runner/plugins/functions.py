@@ -1,0 +1,134 @@
+"""A function written in Python, in the same shape as the built-in ones."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .signatures import keyword_defaults, same_kind
+
+
+@dataclass(frozen=True)
+class UserFunction:
+    """What `@runner.function` records."""
+
+    name: str
+    call: Callable[..., Any]
+    lower: Any = None
+    upper: Any = None
+    start_lower: Any = None
+    start_upper: Any = None
+    dimension: int | None = None
+    optimum: float | None = None
+    success: float | None = None
+    vectorized: bool = False
+    cost: float = 20.0
+    traits: tuple[str, ...] = ("plug-in",)
+
+    def __post_init__(self) -> None:
+        self.ranges(self.fixed_dimension or 1)
+        if self.optimum is not None and not np.isfinite(self.optimum):
+            raise ValueError("optimum must be a finite number; leave it out if it is unknown")
+
+    @property
+    def title(self) -> str:
+        return (inspect.getdoc(self.call) or self.name).splitlines()[0]
+
+    @property
+    def target(self) -> float | None:
+        return 1e-8 if self.success is None and self.optimum is not None else self.success
+
+    @property
+    def fixed_dimension(self) -> int | None:
+        given = (self.lower, self.upper, self.start_lower, self.start_upper)
+        lengths = {len(bound) for bound in given if np.ndim(bound)} | ({self.dimension} - {None})
+        if len(lengths) > 1:
+            raise ValueError(f"the bounds and the dimension disagree in length: {sorted(map(str, lengths))}")
+        return lengths.pop() if lengths else None
+
+    @property
+    def option_names(self) -> tuple[str, ...]:
+        return tuple(name for name in keyword_defaults(self.call, skip=1) if name != "rng")
+
+    def ranges(self, dimension: int) -> list[np.ndarray]:
+        """lower, upper, start_lower and start_upper, for each coordinate."""
+
+        def each(bound: Any, otherwise: Any) -> np.ndarray:
+            return np.full(dimension, otherwise if bound is None else bound, np.float64)
+
+        lower, upper = each(self.lower, -np.inf), each(self.upper, np.inf)
+        start_lower, start_upper = each(self.start_lower, lower), each(self.start_upper, upper)
+        if not np.all(lower <= upper):
+            raise ValueError("each lower bound must be a number no greater than its upper bound")
+        if not np.all(np.isfinite(start_lower) & np.isfinite(start_upper)):
+            raise ValueError("give finite lower and upper bounds, or else start_lower and start_upper")
+        if not np.all((lower <= start_lower) & (start_lower <= start_upper) & (start_upper <= upper)):
+            raise ValueError("the start range must lie within the bounds")
+        return [lower, upper, start_lower, start_upper]
+
+    def resolve(self, dimension: int, options: dict[str, Any]) -> dict[str, Any]:
+        if self.fixed_dimension not in (None, dimension):
+            raise ValueError(f"{self.name} exists only in {self.fixed_dimension} dimensions, not {dimension}")
+        defaults = keyword_defaults(self.call, skip=1)
+        resolved = {}
+        for name in self.option_names:
+            if name in options:
+                resolved[name] = same_kind(name, options[name], defaults[name])
+            elif defaults[name] is inspect.Parameter.empty:
+                raise ValueError(f"{self.name} needs a value for '{name}'")
+            elif isinstance(defaults[name], bool | int | float | str):
+                resolved[name] = defaults[name]
+        return resolved
+
+    def build(self, dimension: int, options: dict[str, Any]) -> "UserProblem":
+        return UserProblem(self, dimension, options)
+
+
+class UserProblem:
+    """A user's function in one dimension. It has no compiled entry, so the evaluator calls back."""
+
+    address = None
+
+    def __init__(self, function: UserFunction, dimension: int, options: dict[str, Any]) -> None:
+        self.name, self.dimension, self.options = function.name, dimension, options
+        self.lower, self.upper, self.start_lower, self.start_upper = function.ranges(dimension)
+        self.optimum = None if function.optimum is None else float(function.optimum)
+        self.target = function.target
+        self.noise_state = np.zeros(2, np.uint64)  # the seed, and the batches evaluated
+        self._function = function
+        self._noisy = "rng" in keyword_defaults(function.call, skip=1)
+
+    def seed_noise(self, seed: int) -> None:
+        self.noise_state[:] = seed, 0
+
+    def __call__(self, points: Any) -> Any:
+        points = np.array(points, np.float64)
+        return float(self.values(points[None])[0]) if points.ndim == 1 else self.values(points)
+
+    def error(self, points: Any) -> Any:
+        return self(points) - (self.optimum or 0.0)
+
+    def values(self, points: np.ndarray) -> np.ndarray:
+        """Evaluate a batch that the function is free to overwrite."""
+        call, options, count = self._function.call, self.options, len(points)
+        if self._noisy:
+            self.noise_state[1] += 1
+            options = options | {"rng": np.random.default_rng(self.noise_state)}
+        if self._function.vectorized:
+            return self._numbers(call(points, **options), count)
+        values = np.empty(count)
+        for i, x in enumerate(points):
+            value = call(x, **options)
+            values[i] = value if isinstance(value, float) else self._numbers(value, 1)[0]
+        return values
+
+    def _numbers(self, returned: Any, count: int) -> np.ndarray:
+        values = np.asarray(returned)
+        if values.dtype.kind not in "fiub" or values.size != count:
+            shown = (
+                f"an array of shape {values.shape} and type {values.dtype}" if values.ndim else repr(returned)
+            )
+            raise TypeError(f"{self.name} must return one real number for each point, but returned {shown}")
+        return values.astype(np.float64).ravel()

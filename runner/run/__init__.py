@@ -1,0 +1,1 @@
+"""One run: its identity, its evaluator, its loop and its checkpoints."""

@@ -1,0 +1,231 @@
+"""The one evaluator: it keeps the budget, the best point, the trace and the first hits of targets."""
+
+import ctypes
+import sys
+from functools import lru_cache
+from types import FrameType
+from typing import Any, NoReturn
+
+import numpy as np
+
+from ..algorithms.parts import objective
+from ..algorithms.parts.arrays import Array
+from ..algorithms.parts.objective import FOCUS, FULL, IN_CONTEXT, NEVER, PORT
+from ..store.schema import STANDARD_TARGETS
+from . import ledger
+from .spec import Stop
+
+ENTRY = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 5)
+ROUND_NUMBERS = 10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90
+LIMITS = {
+    "evaluations": "evaluation_limit",
+    "generations": "generation_limit",
+    "published": "published_limit",
+}
+SAVED_PORT = "evaluations", "generation", "published", "skipped", "stopped"
+SAVED_LEDGER = "best", "marked", "reached"
+SAVED_ARRAYS = "best_x", "trace", "hits"
+
+
+class RunOver(BaseException):
+    """Ends an algorithm that asks for more than its budget. `except Exception` does not catch it."""
+
+
+class Evaluator:
+    """The `Objective` that algorithms are given."""
+
+    def __init__(self, problem: Any, stop: Stop) -> None:
+        self.dimension: int = problem.dimension
+        self.lower, self.upper = _frozen(problem.lower), _frozen(problem.upper)
+        self.start_lower, self.start_upper = _frozen(problem.start_lower), _frozen(problem.start_upper)
+        self._problem = problem
+        self._error: BaseException | None = None
+        self._refusals = 0
+
+        self._target = problem.target if stop.target in (None, "goal") else stop.target
+        goals = {*STANDARD_TARGETS, 0.0} if problem.optimum is not None else set()
+        goals |= {self._target} - {None}
+        marks = _marks(stop.budget if stop.unit != "generations" else 0)
+        self._arrays = {
+            "best_x": np.full(self.dimension, np.nan),
+            "context": np.zeros(self.dimension),
+            "coordinates": np.zeros(self.dimension, np.int64),
+            "marks": marks,
+            "trace": np.zeros(len(marks)),
+            "goals": np.array([*sorted(goals, reverse=True), np.nan]),
+            "hits": np.zeros((len(goals), 2), np.int64),
+            "port": np.zeros(1, PORT),
+        }
+        self._ledgers = np.zeros(1, ledger.LEDGER)
+        self._ledger, self.port = self._ledgers[0], self._arrays["port"][0]
+        for name, array in self._arrays.items():
+            self._ledger[name] = array.ctypes.data
+        self._callback = ENTRY(self._call_python) if problem.address is None else None
+        self._ledger["function"] = problem.address or ctypes.cast(self._callback, ctypes.c_void_p).value
+        self._ledger["data"] = problem.data if problem.address else 0
+        self._ledger["dimension"] = self.dimension
+        self._ledger["best"] = np.inf
+        # A built-in gives its error, before any bias; a user's function gives its value.
+        self._gives_values = hasattr(problem, "values")
+        self._ledger["offset"] = (problem.optimum or 0.0) if self._gives_values else 0.0
+        self._ledger["stop_at"] = np.nan if stop.target is None else self._target
+
+        self.port["entry"], self.port["ledger"] = ledger.entry().address, self._ledgers.ctypes.data
+        for unit, field in LIMITS.items():
+            self.port[field] = stop.budget if stop.unit == unit else NEVER
+        self._entry = ENTRY(ledger.entry().address)
+
+    @property
+    def budget(self) -> int | None:
+        limit = int(self.port["evaluation_limit"])
+        return limit if limit < NEVER else None
+
+    @property
+    def evaluations(self) -> int:
+        return int(self.port["evaluations"])
+
+    @property
+    def progress(self) -> float:
+        return float(objective.progress(self.port))
+
+    def __call__(self, points: Any) -> Any:
+        points = np.ascontiguousarray(points, np.float64)
+        if points.ndim > 2 or points.shape[-1] != self.dimension:
+            raise ValueError(
+                f"expected points of shape (n, {self.dimension}) or ({self.dimension},), not {points.shape}"
+            )
+        if points.ndim == 1:
+            return float(self._evaluate(FULL, points[None])[0])
+        return self._evaluate(FULL, points)
+
+    def in_context(self, context: Any, coordinates: Any, parts: Any) -> Array:
+        context, parts = np.ascontiguousarray(context, np.float64), np.ascontiguousarray(parts, np.float64)
+        coordinates = np.arange(self.dimension, dtype=np.int64)[coordinates].ravel()
+        if not 0 < len(coordinates) == len(np.unique(coordinates)):
+            raise ValueError("expected one or more coordinates, each named once")
+        if context.shape != (self.dimension,) or parts.shape[1:] != coordinates.shape:
+            raise ValueError(
+                f"expected a context of shape ({self.dimension},) and parts of shape "
+                f"(n, {len(coordinates)}), not {context.shape} and {parts.shape}"
+            )
+        address = self._ledgers.ctypes.data
+        self._entry(address, FOCUS, context.ctypes.data, len(coordinates), coordinates.ctypes.data)
+        return self._evaluate(IN_CONTEXT, parts)
+
+    def _evaluate(self, mode: int, points: Array) -> Array:
+        values, before = np.empty(len(points)), self.evaluations
+        self._entry(int(self.port["ledger"]), mode, points.ctypes.data, len(points), values.ctypes.data)
+        if self._error or self.evaluations - before < len(points):
+            self._refuse()
+        return values
+
+    def _refuse(self) -> NoReturn:
+        self._refusals += 1
+        if self._refusals > 1000:
+            _break_out_of_handlers()
+        raise RunOver
+
+    def _call_python(self, _: int, mode: int, points: int, count: int, extra: int) -> None:
+        """Evaluate a function written in Python. An exception cannot cross compiled code, so it waits."""
+        if mode == FOCUS:
+            return
+        values = _view(extra, count)
+        try:
+            if mode == FULL:
+                batch = _view(points, count * self.dimension).reshape(count, -1).copy()
+            else:
+                width = int(self._ledger["width"])
+                batch = np.tile(self._arrays["context"], (count, 1))
+                batch[:, self._arrays["coordinates"][:width]] = _view(points, count * width).reshape(
+                    count, -1
+                )
+            values[:] = self._problem.values(batch) if self._gives_values else self._problem.error(batch)
+        except BaseException as error:
+            values[:] = np.nan
+            self._error, self.port["stopped"] = error, ledger.ERROR
+
+    def raise_pending(self) -> None:
+        """Raise what the function raised, even if the algorithm swallowed it."""
+        if self._error:
+            raise self._error
+
+    def save(self) -> dict[str, Any]:
+        """All that changes in a run, and no address."""
+        return {
+            "port": {name: int(self.port[name]) for name in SAVED_PORT},
+            "ledger": {name: self._ledger[name].item() for name in SAVED_LEDGER},
+            "arrays": {name: self._arrays[name] for name in SAVED_ARRAYS},
+            "noise": self._problem.noise_state,
+        }
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        for name in SAVED_PORT:
+            self.port[name] = saved["port"][name]
+        for name in SAVED_LEDGER:
+            self._ledger[name] = saved["ledger"][name]
+        for name in SAVED_ARRAYS:
+            self._arrays[name][...] = saved["arrays"][name]
+        self._problem.noise_state[...] = saved["noise"]
+
+    def outcome(self) -> dict[str, Any]:
+        """The evaluator's columns of the run's row."""
+        arrays, optimum = self._arrays, self._problem.optimum
+        best, offset = float(self._ledger["best"]), float(self._ledger["offset"])
+        counts = np.append(arrays["marks"][arrays["marks"] < self.evaluations], self.evaluations)
+        trace = arrays["trace"][: len(counts)].copy()
+        trace[self._ledger["marked"] :] = best
+        reached = int(self._ledger["reached"])
+        goals, hits = arrays["goals"][:reached].tolist(), arrays["hits"][:reached]
+        best_x = arrays["best_x"]
+        return {
+            "evaluations": self.evaluations,
+            "generations": int(self.port["generation"]),
+            "optimum": optimum,
+            "best_value": best if self._gives_values else best + optimum,
+            "error": best - offset,
+            "best_x": best_x.copy(),
+            "in_bounds": bool(np.all((best_x >= self.lower) & (best_x <= self.upper))),
+            "trace_evaluations": counts,
+            "trace_error": trace - offset,
+            "target": self._target,
+            "evaluations_to_target": int(hits[goals.index(self._target), 0])
+            if self._target in goals
+            else None,
+            "hit_targets": goals,
+            "hit_evaluations": hits[:, 0].copy(),
+            "hit_generations": hits[:, 1].copy(),
+        }
+
+
+@lru_cache(maxsize=16)
+def _marks(budget: int) -> Array:
+    """Where the trace is recorded: round numbers on a log scale, and every 1% of the budget."""
+    marks = {number * 10**power // 10 for number in ROUND_NUMBERS for power in range(13)}
+    marks |= {budget * percent // 100 for percent in range(101)}
+    return np.array([*sorted(marks - {0}), NEVER], np.int64)
+
+
+def _frozen(array: Array) -> Array:
+    array = np.array(array, np.float64)
+    array.flags.writeable = False
+    return array
+
+
+def _view(address: int, length: int) -> Array:
+    return np.frombuffer((ctypes.c_double * length).from_address(address))
+
+
+def _break_out_of_handlers() -> None:
+    """End `while True: try: ... except BaseException: ...` by raising again inside its handler."""
+
+    def raise_again(frame: FrameType, event: str, _: Any) -> Any:
+        if event == "line":
+            raise RunOver
+        return raise_again
+
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_globals.get("__name__") != "runner.run.loop":
+        if frame.f_globals is not globals():
+            frame.f_trace = raise_again
+        frame = frame.f_back
+    sys.settrace(lambda *_: None)

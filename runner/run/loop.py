@@ -1,0 +1,154 @@
+"""The loop that drives every algorithm, in slices between which a run can be saved."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numpy as np
+from numba.core.event import install_timer
+
+from ..algorithms.parts.algorithm import Algorithm
+from ..algorithms.parts.objective import NEVER
+from . import checkpoint, ledger
+from .evaluator import Evaluator, RunOver
+from .spec import Stop
+
+SLICE_SECONDS = 0.03
+SAMPLES = 100  # of each diagnostic series
+PATIENCE = 10_000  # generations
+
+
+class Run:
+    """One algorithm on one problem. How it is sliced, saved and restored never changes its result."""
+
+    def __init__(self, algorithm: Algorithm, problem: Any, stop: Stop, seed: int) -> None:
+        self.algorithm, self.stop = algorithm, stop
+        self.rng = np.random.Generator(np.random.PCG64(seed))
+        problem.seed_noise(seed)
+        self.evaluator = Evaluator(problem, stop)
+        self.state: Any = None
+        self.started = False
+        self.stop_reason = ""
+        self.seconds = 0.0
+        self._samples = 0
+        self._series: dict[str, list[list[Any]]] = {}
+        self._idle = 0
+        self._slice = 1
+        self._port = self.evaluator.port
+        self._port["pause_share"] = np.inf
+        if stop.unit == "evaluations" and getattr(algorithm, "bounds", None) == "skip":
+            # A swarm can stay outside the box for ever, at no cost.
+            moves = 10 * stop.budget // getattr(algorithm, "population", 1)
+            self._port["generation_limit"] = max(PATIENCE, moves)
+
+    @property
+    def share(self) -> float:
+        """How much of the budget is spent. The same as `spent` gives in compiled code."""
+        counter = "generation" if self.stop.unit == "generations" else self.stop.unit
+        return min(1.0, int(self._port[counter]) / self.stop.budget)
+
+    def advance(self) -> None:
+        """Run for about SLICE_SECONDS, or to the end."""
+        deadline = time.perf_counter() + SLICE_SECONDS
+        with self._timed(), suppress(RunOver):
+            while not self.stop_reason and time.perf_counter() < deadline:
+                if self.started:
+                    self._step()
+                else:
+                    self._start()
+                self.stop_reason = self._reason()
+                self._sample()
+        self.evaluator.raise_pending()
+        self.stop_reason = self._reason()
+
+    def finish(self) -> dict[str, Any]:
+        while not self.stop_reason:
+            self.advance()
+        return self.outcome()
+
+    def _start(self) -> None:
+        self.state = self.algorithm.start(self.evaluator, self.rng)
+        self.started = True
+
+    def _step(self) -> None:
+        port, began = self._port, time.perf_counter()
+        generation, evaluations = int(port["generation"]), self.evaluator.evaluations
+        port["generation"], port["opened"] = generation + 1, 1
+        port["pause_generation"] = generation + self._slice
+        state = self.algorithm.step(self.state, self.evaluator, self.rng)
+        if state is not None:
+            self.state = state
+        generations = int(port["generation"]) - generation
+        rate = generations / max(time.perf_counter() - began, 1e-6)
+        self._slice = max(1, min(int(rate * SLICE_SECONDS), 16 * self._slice, NEVER // 2))
+        if port["opened"]:  # only a step written in Python can go on without spending
+            self._idle = self._idle + 1 if self.evaluator.evaluations == evaluations else 0
+
+    def _reason(self) -> str:
+        port = self._port
+        if port["stopped"]:
+            return "target" if port["stopped"] == ledger.TARGET else "budget"
+        if port["generation"] >= port["generation_limit"]:
+            return "budget" if self.stop.unit == "generations" else "generation_limit"
+        if port["published"] > port["published_limit"]:
+            return "budget"
+        if port["gave_up"]:
+            return "finished"
+        return "stalled" if self._idle >= PATIENCE else ""
+
+    def _sample(self) -> None:
+        """Record the diagnostics after the first generation to pass each 1% of the budget."""
+        if self._samples > SAMPLES or (self.share < self._samples / SAMPLES and not self.stop_reason):
+            return
+        values = self.algorithm.diagnostics(self.state)
+        for name, value in values.items():
+            counts, series = self._series.setdefault(name, [[], []])
+            counts.append(self.evaluator.evaluations)
+            series.append(float(value))
+        while self._samples <= SAMPLES and (not values or self._samples / SAMPLES <= self.share):
+            self._samples += 1
+        self._pause_for_samples()
+
+    def _pause_for_samples(self) -> None:
+        self._port["pause_share"] = self._samples / SAMPLES
+
+    @contextmanager
+    def _timed(self) -> Iterator[None]:
+        compiling: list[float] = []
+        began = time.perf_counter()
+        with install_timer("numba:compiler_lock", compiling.append):
+            yield
+        self.seconds += time.perf_counter() - began - sum(compiling)
+
+    def save(self) -> bytes:
+        return checkpoint.pack(
+            {
+                "state": self.state,
+                "evaluator": self.evaluator.save(),
+                "rng": self.rng.bit_generator.state,
+                "loop": [self.seconds, self._samples, self._series, self._idle],
+            }
+        )
+
+    def restore(self, data: bytes) -> None:
+        saved = checkpoint.unpack(data)
+        self.state, self.started = saved["state"], True
+        self.evaluator.restore(saved["evaluator"])
+        self.rng.bit_generator.state = saved["rng"]
+        self.seconds, self._samples, self._series, self._idle = saved["loop"]
+        self._pause_for_samples()
+
+    def outcome(self) -> dict[str, Any]:
+        """The columns of the run's row that do not name it."""
+        return self.evaluator.outcome() | {
+            "budget": self.stop.budget,
+            "budget_unit": self.stop.unit,
+            "published_evaluations": int(self._port["published"]) if self.stop.unit == "published" else None,
+            "stop_reason": self.stop_reason,
+            "diagnostics": [
+                {"name": name, "evaluations": counts, "values": values}
+                for name, (counts, values) in self._series.items()
+            ],
+            "seconds": self.seconds,
+        }

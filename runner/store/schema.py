@@ -65,6 +65,7 @@ TESTS = pa.schema(
         ("a12", pa.float64()),
         ("verdict", pa.string()),
         ("method", pa.string()),
+        ("note", pa.string()),  # why the test could not decide, such as "too few runs to tell"
     ],
     metadata=METADATA,
 )

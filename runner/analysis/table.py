@@ -1,0 +1,100 @@
+"""A table that knows nothing of the format it is shown in."""
+
+import math
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+ABSENT = "n/a"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A formatted figure. CSV gets `value` in full precision where there is one."""
+
+    text: str
+    value: float | None = None
+    best: bool = False
+
+
+Entry = Cell | str | int | float | None
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first column names each row. With `grouped` it names a block of rows, and the second each row."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Entry]]
+    notes: Sequence[str] = ()
+    grouped: bool = False
+    name: str = ""  # for files, anchors and --table; default: made from the title
+
+    @property
+    def keys(self) -> int:
+        """How many leading columns name a row."""
+        return 2 if self.grouped else 1
+
+    def cells(self) -> list[list[Cell]]:
+        return [[cell(entry) for entry in row] for row in self.rows]
+
+    def is_text(self, column: int) -> bool:
+        """Text is set flush left and figures flush right."""
+        return column < self.keys or all(isinstance(row[column], str) for row in self.rows)
+
+    def starts_group(self, row: int) -> bool:
+        return self.grouped and (row == 0 or self.rows[row][0] != self.rows[row - 1][0])
+
+    def split(self, widths: Sequence[int], room: int) -> Iterator["Table"]:
+        """Cut into tables no wider than `room`, where that is possible. Each repeats the key columns."""
+        keys = list(range(self.keys))
+        parts = [keys.copy()]
+        for column in range(self.keys, len(self.columns)):
+            if parts[-1] != keys and sum(widths[kept] for kept in parts[-1]) + widths[column] > room:
+                parts.append(keys.copy())
+            parts[-1].append(column)
+        for part in parts:
+            rows = [[row[column] for column in part] for row in self.rows]
+            yield replace(self, columns=[self.columns[column] for column in part], rows=rows)
+
+
+def cell(entry: Entry) -> Cell:
+    if isinstance(entry, Cell):
+        return entry
+    if isinstance(entry, str):
+        return Cell(entry)
+    return whole(entry) if isinstance(entry, int) else scientific(entry)
+
+
+def scientific(value: float | None, digits: int = 3, best: bool = False) -> Cell:
+    if value is None or math.isnan(value):
+        return Cell(ABSENT)
+    return Cell("0" if value == 0 else f"{value:.{digits - 1}e}", value, best)
+
+
+def fixed(value: float | None, decimals: int = 2, best: bool = False) -> Cell:
+    if value is None or math.isnan(value):
+        return Cell(ABSENT)
+    return Cell(f"{value:,.{decimals}f}", value, best)
+
+
+def whole(value: float | None, best: bool = False) -> Cell:
+    return fixed(value, 0, best)
+
+
+def probability(value: float | None) -> Cell:
+    return scientific(value, 2) if value is not None and value < 0.001 else fixed(value, 4)
+
+
+def printable(text: str) -> str:
+    """Spell out the control characters, with which a label could break a line or steer a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in ("Cc", "Cs", "Zl", "Zp") else c for c in text)
+
+
+def slug(text: str) -> str:
+    """A short name that is safe as a file name, an anchor and a LaTeX label."""
+    letters = "".join(c if c.isascii() and c.isalnum() else " " for c in text.lower())
+    return "-".join(letters.split())[:60] or "untitled"

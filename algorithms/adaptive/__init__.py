@@ -1,0 +1,1 @@
+"""Single swarms that adapt their parameters to how the search is going."""

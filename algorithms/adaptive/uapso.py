@@ -1,0 +1,197 @@
+"""UAPSO and IAPSO: learning automata choose w, c1 and c2, for the whole swarm or for each particle.
+
+Figs. 1, 5 and 7 of the paper choose new actions before the reward, which would credit untried ones.
+The order here is choose, move, evaluate, learn.
+"""
+
+from typing import ClassVar, NamedTuple, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..parts.algorithm import Algorithm, NonNegative, Positive, Share
+from ..parts.bounds import BoundRule
+from ..parts.compiler import inline, kernel
+from ..parts.objective import Objective, Port, next_generation
+from ..parts.swarm import Swarm, inertia_step, new_swarm
+from .dials import STEPS, Dial, adventurous_dial, conservative_dial, judge, turn
+
+THETA = "share of the particles that must improve on their last value for a reward"
+ETA_W = "number of values of w, equally spaced in [0, 1]"
+DELTA_C = "step by which c1 and c2 change"
+C_MAX = "greatest value of c1 and c2"
+
+
+class State(NamedTuple):
+    swarm: Swarm
+    w: Dial
+    c1: Dial
+    c2: Dial
+
+
+class AutomataPSO(Algorithm):
+    """What the four methods share."""
+
+    citation = "Hashemi and Meybodi, Appl. Soft Comput. 11(1), 2011, 689-705"
+    independent: ClassVar[bool] = False  # whether each particle has automata of its own
+
+    population: int = Field(40, ge=2, description="particles")
+    reward: Share = Field(0.01, description="the automata's reward rate, a")
+    penalty: Share = Field(0.01, description="the automata's penalty rate, b")
+    vmax: Positive = Field(0.5, description="speed limit, as a share of the range")
+    bounds: BoundRule = "clamp"
+
+    @property
+    def owners(self) -> int:
+        return self.population if self.independent else 1
+
+    def dials(self) -> tuple[Dial, Dial, Dial]:
+        """The automata of w, c1 and c2."""
+        raise NotImplementedError
+
+    def start(self, objective: Objective, rng: np.random.Generator) -> State:
+        return State(new_swarm(objective, rng, self.population, self.vmax, self.bounds), *self.dials())
+
+    def diagnostics(self, state: State) -> dict[str, float]:
+        return {
+            "inertia": state.w.value.sum() / self.owners,
+            "acceleration/c1": state.c1.value.sum() / self.owners,
+            "acceleration/c2": state.c2.value.sum() / self.owners,
+        }
+
+
+class Adventurous(AutomataPSO):
+    """An action is a value, so a parameter may cross its whole range at once (section 4.1.1)."""
+
+    reconstruction = "The paper gives no speed limit, and does not say that a grid includes both its ends."
+
+    eta_w: int = Field(20, ge=2, description=ETA_W)
+    eta_c: int = Field(10, ge=2, description="number of values of c1 and c2, equally spaced in [0, c_max]")
+    c_max: Positive = Field(4.0, description=C_MAX)
+
+    def memory(self, dimension: int) -> int:
+        return super().memory(dimension) + 8 * (self.owners + 1) * (self.eta_w + 2 * self.eta_c)
+
+    def dials(self) -> tuple[Dial, Dial, Dial]:
+        c1, c2 = (adventurous_dial(self.owners, self.eta_c, self.c_max) for _ in range(2))
+        return adventurous_dial(self.owners, self.eta_w, 1.0), c1, c2
+
+    def diagnostics(self, state: State) -> dict[str, float]:
+        series = super().diagnostics(state)
+        for name, dial in ("w", state.w), ("c1", state.c1), ("c2", state.c2):
+            series[f"expected value/{name}"] = (dial.probabilities * dial.options).sum() / self.owners
+        return series
+
+
+class Conservative(AutomataPSO):
+    """An action is a fixed step up or down, or none (section 4.1.2)."""
+
+    reconstruction = "The paper gives no speed limit and no first values of w, c1 and c2."
+
+    delta_w: NonNegative = Field(1.0, description="step by which w changes, within [0, 1]")
+    delta_c: NonNegative = Field(1.0, description=DELTA_C)
+    w: Share = Field(0.72, description="inertia weight at the start")
+    c: NonNegative = Field(1.49, description="c1 and c2 at the start")
+    c_max: Positive = Field(3.0, description=C_MAX)
+
+    @model_validator(mode="after")
+    def _starts_in_range(self) -> Self:
+        if self.c > self.c_max:
+            raise ValueError(f"c = {self.c} exceeds c_max = {self.c_max}; lower c or raise c_max")
+        return self
+
+    def dials(self) -> tuple[Dial, Dial, Dial]:
+        c1, c2 = (conservative_dial(self.owners, self.delta_c, self.c, self.c_max) for _ in range(2))
+        return conservative_dial(self.owners, self.delta_w, self.w, 1.0), c1, c2
+
+    def diagnostics(self, state: State) -> dict[str, float]:
+        series = super().diagnostics(state)
+        for name, dial in ("w", state.w), ("c1", state.c1), ("c2", state.c2):
+            for step, total in zip(STEPS, dial.probabilities.sum(axis=0).tolist(), strict=True):
+                series[f"probability for {name}/{step}"] = total / self.owners
+        return series
+
+
+class United(AutomataPSO):
+    """UAPSO: three automata serve the whole swarm (section 4.2)."""
+
+    cost = 1.2
+
+    theta: Share = Field(0.5, description=THETA)
+
+    def step(self, state: State, objective: Objective, rng: np.random.Generator) -> None:
+        _fly_united(state, self.theta, self.reward, self.penalty, objective.port)
+
+
+class Independent(AutomataPSO):
+    """IAPSO: each particle has three automata (section 4.3)."""
+
+    cost = 1.6
+    independent = True
+
+    def step(self, state: State, objective: Objective, rng: np.random.Generator) -> None:
+        _fly_independent(state, self.reward, self.penalty, objective.port)
+
+
+# The defaults are those of the paper's comparison (section 5.3).
+class UAPSOAdventurous(United, Adventurous):
+    """Learning automata pick the whole swarm's w, c1 and c2 from fixed grids."""
+
+
+class UAPSOConservative(United, Conservative):
+    """Learning automata raise, lower or keep the whole swarm's w, c1 and c2."""
+
+    theta: Share = Field(0.6, description=THETA)
+
+
+class IAPSOAdventurous(Independent, Adventurous):
+    """Each particle's learning automata pick its own w, c1 and c2 from fixed grids."""
+
+    eta_w: int = Field(5, ge=2, description=ETA_W)
+
+
+class IAPSOConservative(Independent, Conservative):
+    """Each particle's learning automata raise, lower or keep its own w, c1 and c2."""
+
+    delta_c: NonNegative = Field(1.5, description=DELTA_C)
+
+
+@kernel
+def _fly_united(state: State, theta: float, reward: float, penalty: float, f: Port) -> None:  # Fig. 5
+    size = len(state.swarm.x)
+    while next_generation(f):
+        w, c1, c2 = _select(state, 0)
+        improved = 0
+        for i in range(size):
+            improved += _improves(state.swarm, i, w, c1, c2, f)
+        _learn(state, 0, improved / size >= theta, reward, penalty)
+
+
+@kernel
+def _fly_independent(state: State, reward: float, penalty: float, f: Port) -> None:  # Fig. 7
+    while next_generation(f):
+        for i in range(len(state.swarm.x)):
+            w, c1, c2 = _select(state, i)
+            _learn(state, i, _improves(state.swarm, i, w, c1, c2, f), reward, penalty)
+
+
+@inline
+def _select(state: State, owner: int) -> tuple[float, float, float]:
+    rng = state.swarm.rng
+    return turn(state.w, owner, rng), turn(state.c1, owner, rng), turn(state.c2, owner, rng)
+
+
+@inline
+def _improves(swarm: Swarm, i: int, w: float, c1: float, c2: float, f: Port) -> bool:
+    """Move particle i, and tell whether it beats its last position, which need not be its best."""
+    last = swarm.x_value[i]
+    inertia_step(swarm, i, w, c1, c2, f)
+    return swarm.x_value[i] < last
+
+
+@inline
+def _learn(state: State, owner: int, success: bool, reward: float, penalty: float) -> None:
+    """The three automata share one response (Figs. 4 and 6)."""
+    judge(state.w, owner, success, reward, penalty)
+    judge(state.c1, owner, success, reward, penalty)
+    judge(state.c2, owner, success, reward, penalty)

@@ -1,0 +1,1 @@
+"""Swarms that differ in who informs whom."""

@@ -10,7 +10,9 @@ from .draws import Random, between
 from .objective import Objective
 
 BoundRule = Literal["clamp", "skip", "resample", "revert", "free"]
+RepairRule = Literal["clamp", "resample", "revert", "free"]  # for methods that evaluate every point
 CLAMP, SKIP, RESAMPLE, REVERT, FREE = range(5)
+FAR = 1e100
 
 
 class Box(NamedTuple):
@@ -24,6 +26,14 @@ def new_box(objective: Objective, rule: BoundRule) -> Box:
     width = objective.upper - objective.lower
     width = np.where(np.isfinite(width), width, objective.start_upper - objective.start_lower)
     return Box(objective.lower.copy(), objective.upper.copy(), width, get_args(BoundRule).index(rule))
+
+
+def finite_box(objective: Objective, rule: BoundRule) -> Box:
+    """A box that ends at ±FAR where it is open, so that steps with no speed limit cannot overflow."""
+    box = new_box(objective, "clamp" if rule == "free" else rule)
+    box.lower[np.isinf(box.lower) | (rule == "free")] = -FAR
+    box.upper[np.isinf(box.upper) | (rule == "free")] = FAR
+    return box
 
 
 def start_points(objective: Objective, rng: np.random.Generator, count: int) -> Array:

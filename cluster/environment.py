@@ -19,8 +19,8 @@ def variables(changes: Mapping[str, str | None]) -> Iterator[None]:
     try:
         yield
     finally:
-        touched = {*changes, *(name for name in {*before, *os.environ} if name.startswith("RAY_"))}
-        _apply({name: before.get(name) for name in touched})
+        rays = [name for name in {*before, *os.environ} if name.startswith("RAY_")]
+        _apply({name: before.get(name) for name in [*changes, *rays, "PYTHONBREAKPOINT"]})
 
 
 @contextmanager

@@ -71,12 +71,33 @@ def _find(address: str) -> str:
             "a dashboard's http:// address goes with `runner submit`."
         )
     try:
-        socket.create_connection((host, port), timeout=ANSWER_SECONDS).close()
+        connection = socket.create_connection((host, port), timeout=ANSWER_SECONDS)
     except (OSError, UnicodeError) as error:
         raise ClusterError(
             f"cannot reach a Ray cluster at {address}: {error}. Check the address, and that the head is up."
         ) from None
+    with connection:
+        if not _speaks_grpc(connection):
+            raise _not_a_head(address)
     return address
+
+
+def _speaks_grpc(connection: socket.socket) -> bool:
+    """An HTTP/2 server answers the connection preface with a SETTINGS frame, type 4 (RFC 9113, 3.4)."""
+    if os.environ.get("RAY_USE_TLS", "0").lower() in ("1", "true"):
+        return True  # cannot tell without the certificates
+    try:
+        connection.sendall(b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n")
+        return connection.recv(9)[3:4] == b"\x04"
+    except OSError:
+        return False
+
+
+def _not_a_head(address: str) -> ClusterError:
+    return ClusterError(
+        f"what listens at {address} does not answer as a Ray head. "
+        "Give the port that `ray start --head` printed (usually 6379), not the dashboard's."
+    )
 
 
 def _inspect(address: str) -> None:
@@ -93,10 +114,7 @@ def _inspect(address: str) -> None:
     except ray.exceptions.AuthenticationError:
         raise ClusterError(f"the cluster at {address} needs the right token. {TOKEN_FIX}") from None
     except (ray.exceptions.RayError, OSError):
-        raise ClusterError(
-            f"what listens at {address} does not answer as a Ray head. "
-            "Give the port that `ray start --head` printed (usually 6379), not the dashboard's."
-        ) from None
+        raise _not_a_head(address) from None
     if metadata:
         versions = json.loads(metadata)
         check_versions(address, versions["ray_version"], versions["python_version"])

@@ -4,13 +4,17 @@ import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import import_module
 from pathlib import Path
+
+from .errors import ClusterError
 
 
 def installed_package() -> Path:
     """The folder of the top-level package that this module was imported from."""
-    return Path(import_module(__name__.partition(".")[0]).__path__[0])
+    package = Path(__file__).parents[1]
+    if package.name != __name__.partition(".")[0]:
+        raise ClusterError("a checkout without symbolic links cannot be sent as it is. Run `pip install .`")
+    return package
 
 
 @contextmanager

@@ -25,6 +25,15 @@ TESTS = Path(__file__).resolve().parents[1]
 MARK = "SWARM_RUNNER_TEST_MARK"  # an environment variable that all descendants of a process inherit
 HEAD = "127.0.0.2"  # Ray would replace 127.0.0.1 by the machine's network address
 
+# Ray looks up the route to a public address to learn its own, unless clusters are off; but then `ray start`
+# refuses to join. So they are off in the environment, and on for that one check.
+RAY_COMMAND = """
+import ray.scripts.scripts as cli
+cli.ray_constants.ENABLE_RAY_CLUSTER = True
+cli.services.node_ip_address_from_perspective = lambda address=None: "127.0.0.1"
+cli.main()
+"""
+
 
 def until(condition, what, seconds=180):
     """Wait for `condition()` to be true, and return it."""
@@ -101,7 +110,6 @@ class Cluster:
                 "--dashboard-host=127.0.0.1",
                 f"--dashboard-port={self.url.rpartition(':')[2]}",
                 f"--ray-client-server-port={free_port(HEAD)}",
-                f"--temp-dir={self.folder}",
                 "--disable-usage-stats",
             ).wait_until_up()
             until(self._dashboard_answers, "the dashboard")
@@ -117,7 +125,11 @@ class Cluster:
 
     @property
     def client_environment(self):
-        return {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": self.token}
+        return {
+            "RAY_AUTH_MODE": "token",
+            "RAY_AUTH_TOKEN": self.token,
+            "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+        }
 
     def resize(self, count):
         """Add or kill worker nodes, of one CPU each, until `count` are alive."""
@@ -131,9 +143,9 @@ class Cluster:
 
     def _start(self, *options, hide=False):
         host = f"127.0.0.{2 + len(self._nodes)}"
-        command = [sys.executable, "-m", "ray.scripts.scripts", "start", "--block", *options]
+        command = [sys.executable, "-c", RAY_COMMAND, "start", "--block", *options]
         command += [f"--node-ip-address={host}", "--object-store-memory=100000000"]
-        command += ["--min-worker-port=0", "--max-worker-port=0"]
+        command += ["--min-worker-port=0", "--max-worker-port=0", f"--temp-dir={self.folder / host}"]
         command += [f"--dashboard-agent-listen-port={free_port(host)}"]
         if hide and (unshare := mount_namespace()):
             script = f'mount -t tmpfs none {shlex.quote(str(self.head_disk))} && exec "$@"'

@@ -1,0 +1,40 @@
+"""A job's side of `jobs`: what runs on the cluster's head."""
+
+import hashlib
+import json
+import os
+import signal
+import sys
+import time
+import uuid
+from collections.abc import Callable
+from pathlib import Path
+
+from .shipping import installed_package
+
+PYTHON = "SWARM_RUNNER_PYTHON"
+OFFER = "ready to download: "
+OFFER_SECONDS = 6 * 3600  # an offer ends by itself if its client has vanished
+
+
+def note_interpreter() -> None:
+    """Runs in the Ray worker that starts a job. The `python` on a head's PATH is often not Ray's own."""
+    os.environ[PYTHON] = sys.executable
+
+
+def offer(write: Callable[[Path], object]) -> None:
+    """Have `write` make a file, and hold it for `Dashboard.download` until the job is stopped.
+
+    The only files that a dashboard serves are those in a node's log folder, so it lies there.
+    """
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    session = installed_package().parents[3]  # SESSION/runtime_resources/py_modules_files/UPLOAD/package
+    path = session / "logs" / f"download-{uuid.uuid4().hex}.bin"
+    try:
+        write(path)
+        with path.open("rb") as file:
+            digest = hashlib.file_digest(file, "sha256").hexdigest()
+        print(OFFER + json.dumps([path.name, digest]), flush=True)
+        time.sleep(OFFER_SECONDS)
+    finally:
+        path.unlink(missing_ok=True)

@@ -1,0 +1,52 @@
+# A cluster for the KubeRay operator. Results lie on a volume that outlives the head's pod.
+#     kubectl create secret generic ray-token --from-literal=token="$RAY_AUTH_TOKEN"
+#     kubectl apply -f kuberay.yaml
+#     kubectl port-forward service/swarm-runner-head-svc 8265
+#     runner submit grid.toml --address http://127.0.0.1:8265
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: swarm-runner-results
+spec:
+  accessModes: [ReadWriteOnce]
+  resources:
+    requests: { storage: 20Gi }
+---
+apiVersion: ray.io/v1
+kind: RayCluster
+metadata:
+  name: swarm-runner
+spec:
+  headGroupSpec:
+    rayStartParams: { num-cpus: "0" } # kept free for the launcher
+    template:
+      spec:
+        securityContext: { fsGroup: 1000 }
+        containers:
+          - name: ray
+            image: &image REGISTRY/swarm-runner:latest # built from the Dockerfile beside this file
+            env: &token
+              - name: RAY_AUTH_TOKEN
+                valueFrom:
+                  secretKeyRef: { name: ray-token, key: token }
+            resources:
+              limits: { cpu: "2", memory: 8Gi }
+            volumeMounts:
+              - { name: results, mountPath: /home/ray/results }
+        volumes:
+          - name: results
+            persistentVolumeClaim: { claimName: swarm-runner-results }
+  workerGroupSpecs:
+    - groupName: workers
+      replicas: 4
+      minReplicas: 0
+      maxReplicas: 32
+      rayStartParams: {}
+      template:
+        spec:
+          containers:
+            - name: ray
+              image: *image
+              env: *token
+              resources:
+                limits: { cpu: "8", memory: 8Gi }

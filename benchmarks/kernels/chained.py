@@ -10,7 +10,21 @@ from typing import Any
 
 from .compiler import Entry, inline
 from .elementary import cosine, sine_squared, snap, total
-from .lanes import WIDTH, Lanes, first, gather, leading, load, load_masked, spread, sqrt, where
+from .lanes import (
+    WIDTH,
+    Lanes,
+    back,
+    first,
+    front,
+    gather,
+    leading,
+    load,
+    load_pair,
+    load_tail,
+    spread,
+    sqrt,
+    where,
+)
 from .stage import FOCUS, FULL, Layout, Stage, at, buffer, copy, floats, integers
 
 LAYOUT = Layout("dimension k coordinates context kept links link_count ends_change", floats="constant rest")
@@ -55,15 +69,21 @@ def _kernel(link: Any, ends: Any) -> Callable[..., None]:
         stage = view(data)
         dimension, constant = stage.dimension, stage.constant
         if mode == FULL:
-            whole = (dimension - 1) & -WIDTH
-            tail = leading(dimension - 1 - whole)
+            count = dimension - 1
+            last = (count - 1) & -WIDTH
+            paired, tail = last & -2 * WIDTH, count - last
             for row in range(n):
                 z = at(points, row * dimension)
                 closing = first(ends(spread(floats(z)[dimension - 1]), spread(floats(z)[0]), constant))
-                terms = link(load_masked(z, whole, tail), load_masked(z, whole + 1, tail), constant)
-                sums = where(tail, terms, 0.0)
-                for j in range(0, whole, WIDTH):
-                    sums = sums + link(load(z, j), load(z, j + 1), constant)
+                sums = spread(0.0)
+                if count:
+                    terms = link(load_tail(z, last, tail), load_tail(z, last + 1, tail), constant)
+                    sums = where(leading(tail), terms, 0.0)
+                    for j in range(0, paired, 2 * WIDTH):
+                        pair = link(load_pair(z, j), load_pair(z, j + 1), constant)
+                        sums = sums + (front(pair) + back(pair))
+                    if paired < last:
+                        sums = sums + link(load(z, paired), load(z, paired + 1), constant)
                 floats(extra)[row] = total(sums) + closing
             return
 

@@ -34,7 +34,7 @@ class Entry:
     @property
     def address(self) -> int:
         if self._compiled is None:
-            compiled = CFunc(self._function, SIGNATURE, locals={}, options=dict(OPTIONS))
+            compiled: Any = CFunc(self._function, SIGNATURE, locals={}, options=dict(OPTIONS))
             with suppress(RuntimeError):  # no folder is writable: compile in every process
                 compiled._cache = _FolderCache(self._function)
             compiled.compile()

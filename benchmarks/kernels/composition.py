@@ -1,6 +1,5 @@
 """The stage that blends ten functions, each ruling near its own centre (Liang, Suganthan and Deb 2005)."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .compiler import Entry
 from .coordinatewise import sphere
+from .elementary import decay
+from .lanes import WIDTH, load, load_tail, spread, store, store_tail, where
 from .stage import CHUNK, FOCUS, FULL, Layout, Stage, at, buffer, call, floats, integers
 from .transforms import shifted
 
@@ -29,17 +30,17 @@ class Blend(Stage):
             LAYOUT,
             dimension=dimension,
             stages=np.array([stage.data for stage in self._stages], np.int64),
-            decays=buffer(PARTS, -1 / (2 * dimension * np.square(widths))),
+            decays=buffer(PARTS, 1 / (2 * dimension * np.square(widths))),
             heights=buffer(PARTS, heights),
             scratch=buffer(2 * PARTS * CHUNK),
-            weights=buffer(PARTS),
+            weights=buffer(PARTS * WIDTH),
         )
 
 
 @Entry
 def _blend(data: int, mode: int, points: int, n: int, extra: int) -> None:
     stage = view(data)
-    stages, weights = integers(stage.stages), floats(stage.weights)
+    stages, weights = integers(stage.stages), stage.weights
     if mode == FOCUS:
         stage.k = n
         for part in range(2 * PARTS):
@@ -47,22 +48,25 @@ def _blend(data: int, mode: int, points: int, n: int, extra: int) -> None:
         return
 
     width = stage.dimension if mode == FULL else stage.k
-    values, squared_distances = floats(stage.scratch), floats(at(stage.scratch, PARTS * CHUNK))
+    values, squared_distances = stage.scratch, at(stage.scratch, PARTS * CHUNK)
     for start in range(0, n, CHUNK):
         count = min(CHUNK, n - start)
         for part in range(2 * PARTS):
             call(stages[part], mode, at(points, start * width), count, at(stage.scratch, part * CHUNK))
-        for row in range(count):
-            largest = 0.0
+        for row in range(0, count, WIDTH):  # a point in each lane
+            largest = spread(0.0)
             for part in range(PARTS):
-                weights[part] = math.exp(squared_distances[part * CHUNK + row] * floats(stage.decays)[part])
-                largest = max(largest, weights[part])
-            damping = 1.0 - largest**10
-            weighted, weight_sum = 0.0, 0.0
+                squared = load_tail(squared_distances, part * CHUNK + row, count - row)
+                weight = decay(squared * floats(stage.decays)[part])
+                store(weights, part * WIDTH, weight)
+                largest = where(weight > largest, weight, largest)
+            fifth = (largest * largest) * (largest * largest) * largest
+            weighted, weight_sum = spread(0.0), spread(0.0)
             for part in range(PARTS):
-                weight = 1.0  # far from every centre the weights underflow, and all parts count alike
-                if largest > 0.0:
-                    weight = weights[part] if weights[part] == largest else weights[part] * damping
-                weighted += weight * (floats(stage.heights)[part] * values[part * CHUNK + row] + 100.0 * part)
-                weight_sum += weight
-            floats(extra)[start + row] = weighted / weight_sum
+                weight = load(weights, part * WIDTH)
+                weight = where(weight < largest, weight * (1.0 - fifth * fifth), weight)
+                # Scaling keeps subnormal weights precise. Where even they vanish, all parts count alike.
+                weight = where(largest > 0.0, weight * 2.0**64, 1.0)
+                value = floats(stage.heights)[part] * load_tail(values, part * CHUNK + row, count - row)
+                weighted, weight_sum = weighted + weight * (value + 100.0 * part), weight_sum + weight
+            store_tail(extra, start + row, count - row, weighted / weight_sum)

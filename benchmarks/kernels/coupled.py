@@ -14,7 +14,7 @@ from .lanes import (
     fraction,
     leading,
     load,
-    load_masked,
+    load_tail,
     running_sum,
     spread,
     spread_last,
@@ -52,7 +52,7 @@ def schwefel213(a: NDArray[np.float64], b: NDArray[np.float64], alpha: NDArray[n
 @Entry
 def _schwefel12(data: int, mode: int, points: int, n: int, errors: int) -> None:
     dimension = view(data).dimension
-    whole = dimension & -WIDTH
+    whole = (dimension - 1) & -WIDTH
     tail = leading(dimension - whole)
     for row in range(n):
         before, squares = spread(0.0), spread(0.0)
@@ -60,7 +60,7 @@ def _schwefel12(data: int, mode: int, points: int, n: int, errors: int) -> None:
             sums = running_sum(load(points, row * dimension + j))
             squares = squares + (before + sums) * (before + sums)
             before = before + spread_last(sums)
-        sums = before + running_sum(load_masked(points, row * dimension + whole, tail))
+        sums = before + running_sum(load_tail(points, row * dimension + whole, dimension - whole))
         floats(errors)[row] = total(squares + where(tail, sums * sums, 0.0))
 
 
@@ -74,7 +74,7 @@ def _waves(data: int, mode: int, points: int, n: int, errors: int) -> None:
         count = min(CHUNK, n - start)
         for row in range(count):
             for j in range(0, dimension, WIDTH):
-                d = load_masked(points, (start + row) * dimension + j, leading(dimension - j))
+                d = load_tail(points, (start + row) * dimension + j, dimension - j)
                 turns = d * TURN
                 lost = fma(d, TURN, turns * -1.0) + d * TURN_REMAINDER  # matters far outside the range
                 r = fraction(fraction(turns) + lost)

@@ -1,7 +1,9 @@
 """Sines, rounding and reductions on lanes."""
 
+import math
+
 from .compiler import inline
-from .lanes import Lanes, copysign, first, floor, fraction, swap_halves, swap_neighbours, where
+from .lanes import Lanes, copysign, first, floor, fraction, power_of_two, swap_halves, swap_neighbours, where
 
 # sin(πr)/r as a polynomial in r²: a Chebyshev fit on |r| <= 0.5, good to rounding.
 S0, S1, S2, S3, S4, S5, S6, S7 = (
@@ -14,6 +16,23 @@ S0, S1, S2, S3, S4, S5, S6, S7 = (
     0.0004659870158043378,
     -2.113362735205297e-05,
 )
+# (exp(r) - 1 - r)/r² likewise, on |r| <= ln(2)/2.
+E0, E1, E2, E3, E4, E5, E6, E7, E8, E9 = (
+    0.5000000000000001,
+    0.16666666666666669,
+    0.041666666666624164,
+    0.008333333333330065,
+    0.0013888888917196719,
+    0.00019841269863040545,
+    2.4801521322368692e-05,
+    2.7557268480310024e-06,
+    2.7620075879983367e-07,
+    2.5100375832561234e-08,
+)
+LN2_HIGH, LN2_LOW = (
+    0.6931471803691238,
+    1.9082149292705877e-10,
+)  # the first has 32 bits, so its multiples are exact
 
 
 @inline
@@ -35,6 +54,17 @@ def sine_squared(t: Lanes) -> Lanes:
 def cosine(turns: Lanes) -> Lanes:
     """cos(2π turns), never above 1."""
     return 1.0 - 2.0 * sine_squared(turns)
+
+
+@inline
+def decay(x: Lanes) -> Lanes:
+    """exp(-x) for x >= 0, down through the subnormal numbers to 0."""
+    x = where(x > 750.0, 750.0, x)
+    n = floor(0.5 - x * (1 / math.log(2)))
+    r = n * -LN2_HIGH - x - n * LN2_LOW
+    u = r * r
+    series = E0 + r * E1 + u * (E2 + r * E3 + u * (E4 + r * E5 + u * (E6 + r * E7 + u * (E8 + r * E9))))
+    return (1.0 + (r + u * series)) * power_of_two(n + 100.0) * 2.0**-100
 
 
 @inline

@@ -7,7 +7,7 @@ every sum, so a result never depends on the path that an auto-vectoriser picks a
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from llvmlite import ir
 from numba import types
@@ -24,15 +24,27 @@ class Lanes(types.Type):
         self.width = width
         super().__init__(f"Lanes{width}")
 
+    if TYPE_CHECKING:  # the operators exist in compiled code only
+
+        def __add__(self, other: Any) -> Any: ...
+
+        __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __truediv__ = __lt__ = __gt__ = __add__
+
+        def __abs__(self) -> Any: ...
+
 
 class Mask(types.Type):
     """The result of a comparison, lane by lane."""
 
+    def __init__(self, width: int) -> None:
+        self.width = width
+        super().__init__(f"Mask{width}")
 
-LANES, MASK = Lanes(WIDTH), Mask("LaneMask")
+
+LANES, MASK = Lanes(WIDTH), Mask(WIDTH)
 _VECTOR = ir.VectorType(_DOUBLE, WIDTH)
 register_model(Lanes)(lambda dmm, t: models.PrimitiveModel(dmm, t, ir.VectorType(_DOUBLE, t.width)))
-register_model(Mask)(lambda dmm, t: models.PrimitiveModel(dmm, t, ir.VectorType(_BIT, WIDTH)))
+register_model(Mask)(lambda dmm, t: models.PrimitiveModel(dmm, t, ir.VectorType(_BIT, t.width)))
 
 
 def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
@@ -45,8 +57,13 @@ def _repeat(builder: Any, value: Any, width: int = WIDTH) -> Any:
 
 
 def _llvm(builder: Any, name: str, *values: Any) -> Any:
-    signature = ir.FunctionType(_VECTOR, [value.type for value in values])
+    vector = values[0].type
+    signature, name = ir.FunctionType(vector, [vector] * len(values)), f"llvm.{name}.v{vector.count}f64"
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
+
+
+def _width(kinds: Any) -> int:
+    return max(getattr(kind, "width", WIDTH) for kind in kinds)
 
 
 def _pointer(builder: Any, address: Any, index: Any, pointee: Any) -> Any:
@@ -58,7 +75,7 @@ def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
     """Code generation that hands `emit` its arguments with every number repeated across the lanes."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        width = getattr(signature.return_type, "width", WIDTH)
+        width = _width(signature.args)
         vectors = [
             _repeat(builder, context.cast(builder, value, kind, types.float64), width)
             if isinstance(kind, types.Number)
@@ -70,11 +87,11 @@ def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
     return lower
 
 
-def _operator(symbol: Any, emit: Callable[..., Any], result: Any = None) -> None:
+def _operator(symbol: Any, emit: Callable[..., Any], result: Any = Lanes) -> None:
     class Typing(AbstractTemplate):
         def generic(self, arguments: Any, keywords: Any) -> Any:
-            lanes = [kind for kind in arguments if isinstance(kind, Lanes)]
-            return (result or lanes[0])(*arguments) if lanes else None
+            if any(isinstance(kind, Lanes) for kind in arguments):
+                return result(_width(arguments))(*arguments)
 
     infer_global(symbol)(Typing)
     for kinds in (Lanes,), (Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes):
@@ -86,19 +103,19 @@ for _symbol in operator.add, operator.iadd:
 _operator(operator.sub, lambda builder, a, b: builder.fsub(a, b, flags=["contract"]))
 _operator(operator.mul, lambda builder, a, b: builder.fmul(a, b, flags=["contract"]))
 _operator(operator.truediv, lambda builder, a, b: builder.fdiv(a, b))
-_operator(abs, lambda builder, a: _llvm(builder, "llvm.fabs.v4f64", a))
-_operator(operator.lt, lambda builder, a, b: builder.fcmp_ordered("<", a, b), MASK)
-_operator(operator.gt, lambda builder, a, b: builder.fcmp_ordered(">", a, b), MASK)
-_operator(operator.ne, lambda builder, a, b: builder.fcmp_unordered("!=", a, b), MASK)
+_operator(abs, lambda builder, a: _llvm(builder, "fabs", a))
+_operator(operator.lt, lambda builder, a, b: builder.fcmp_ordered("<", a, b), Mask)
+_operator(operator.gt, lambda builder, a, b: builder.fcmp_ordered(">", a, b), Mask)
+_operator(operator.ne, lambda builder, a, b: builder.fcmp_unordered("!=", a, b), Mask)
 
 
-def _primitive(emit: Callable[..., Any], result: Any = LANES) -> Any:
+def _primitive(emit: Callable[..., Any], result: Any = None) -> Any:
     """A function of lanes, masks or numbers, made of the instructions that `emit` writes."""
-    typings = (
-        lambda _, a: (result(a), _lowering(emit)),
-        lambda _, a, b: (result(a, b), _lowering(emit)),
-        lambda _, a, b, c: (result(a, b, c), _lowering(emit)),
-    )
+
+    def typed(*kinds: Any) -> Any:
+        return (result or Lanes(_width(kinds)))(*kinds), _lowering(emit)
+
+    typings = lambda _, a: typed(a), lambda _, a, b: typed(a, b), lambda _, a, b, c: typed(a, b, c)
     return intrinsic(typings[emit.__code__.co_argcount - 2])
 
 
@@ -107,14 +124,24 @@ def _running_sum(builder: Any, a: Any) -> Any:
     return builder.fadd(a, _shuffle(builder, a, _VECTOR(None), [4, 4, 1, 1]))
 
 
+def _power_of_two(builder: Any, n: Any) -> Any:
+    # Adding 2^52 leaves the biased exponent in the lowest bits.
+    biased = builder.fadd(n, _repeat(builder, _DOUBLE(2.0**52 + 1023)))
+    bits = builder.bitcast(biased, ir.VectorType(_INT64, WIDTH))
+    return builder.bitcast(builder.shl(bits, _repeat(builder, _INT64(52))), _VECTOR)
+
+
 spread = _primitive(lambda builder, number: number)
-sqrt = _primitive(lambda builder, a: _llvm(builder, "llvm.sqrt.v4f64", a))
-floor = _primitive(lambda builder, a: _llvm(builder, "llvm.floor.v4f64", a))
-copysign = _primitive(lambda builder, a, b: _llvm(builder, "llvm.copysign.v4f64", a, b))
-fma = _primitive(lambda builder, a, b, c: _llvm(builder, "llvm.fma.v4f64", a, b, c))
+sqrt = _primitive(lambda builder, a: _llvm(builder, "sqrt", a))
+floor = _primitive(lambda builder, a: _llvm(builder, "floor", a))
+copysign = _primitive(lambda builder, a, b: _llvm(builder, "copysign", a, b))
+fma = _primitive(lambda builder, a, b, c: _llvm(builder, "fma", a, b, c))
 # a minus the nearest integer. Never fused with a product before it, so it always lies in [-0.5, 0.5].
-fraction = _primitive(lambda builder, a: builder.fsub(a, _llvm(builder, "llvm.rint.v4f64", a)))
+fraction = _primitive(lambda builder, a: builder.fsub(a, _llvm(builder, "rint", a)))
+power_of_two = _primitive(_power_of_two)  # of a whole number from -1022 to 1023
 where = _primitive(lambda builder, mask, a, b: builder.select(mask, a, b))
+front = _primitive(lambda builder, a: _shuffle(builder, a, a, list(range(WIDTH))), LANES)
+back = _primitive(lambda builder, a: _shuffle(builder, a, a, list(range(a.type.count))[-WIDTH:]), LANES)
 swap_halves = _primitive(lambda builder, a: _shuffle(builder, a, a, [2, 3, 0, 1]))
 swap_neighbours = _primitive(lambda builder, a: _shuffle(builder, a, a, [1, 0, 3, 2]))
 spread_last = _primitive(lambda builder, a: _shuffle(builder, a, a, [3, 3, 3, 3]))
@@ -155,18 +182,39 @@ def loader(width: int) -> Any:
     return intrinsic(lambda _, address, index: (Lanes(width)(types.int64, types.int64), lower))
 
 
-load = loader(WIDTH)
+load, load_pair = loader(WIDTH), loader(2 * WIDTH)
 
 
 @intrinsic
-def load_masked(_: Any, address: Any, index: Any, mask: Any) -> Any:
-    """Like `load`, with 0 in the lanes outside the mask, whose memory is not touched."""
+def load_tail(_: Any, address: Any, index: Any, count: Any) -> Any:
+    """Like `load`, but reads only `count` values, 1 or more, and repeats the last of them.
+
+    A masked load would stall on values that were stored just before, as a single point's always are.
+    """
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pointer = _pointer(builder, values[0], values[1], _VECTOR)
-        return _llvm(builder, "llvm.masked.load.v4f64.p0", pointer, _INT32(8), values[2], _VECTOR(None))
+        lanes, last = _VECTOR(None), builder.sub(values[2], _INT64(1))
+        for lane in map(_INT64, range(WIDTH)):
+            step = builder.select(builder.icmp_unsigned("<", last, lane), last, lane)
+            value = builder.load(_pointer(builder, values[0], builder.add(values[1], step), _DOUBLE))
+            lanes = builder.insert_element(lanes, value, lane)
+        return lanes
 
-    return LANES(types.int64, types.int64, MASK), lower
+    return LANES(types.int64, types.int64, types.int64), lower
+
+
+@intrinsic
+def store_tail(_: Any, address: Any, index: Any, count: Any, lanes: Any) -> Any:
+    """Like `store`, but writes only `count` values, 1 or more."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        last = builder.sub(values[2], _INT64(1))
+        for lane in map(_INT64, reversed(range(WIDTH))):  # surplus lanes land on the last value, before it
+            step = builder.select(builder.icmp_unsigned("<", last, lane), last, lane)
+            target = _pointer(builder, values[0], builder.add(values[1], step), _DOUBLE)
+            builder.store(builder.extract_element(values[3], lane), target)
+
+    return types.void(types.int64, types.int64, types.int64, LANES), lower
 
 
 @intrinsic

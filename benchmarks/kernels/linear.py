@@ -1,18 +1,31 @@
-"""The stage that multiplies points by a matrix."""
+"""The stage that multiplies points by a matrix.
+
+Batches go to BLAS where the matrix is large. Otherwise the tiles here are faster, and they give a point the
+same bits whatever batch it comes in.
+"""
+
+from typing import Any
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import get_cython_function_address, intrinsic
 from numpy.typing import NDArray
 
 from .compiler import Entry, inline
 from .lanes import loader, store, zeros
 from .stage import CHUNK, FOCUS, FULL, Layout, Stage, at, buffer, call, copy, floats, integers
 
-LAYOUT = Layout("dimension inner columns stride matrix offset k part_matrix part_offset context scratch")
+LAYOUT = Layout(
+    "dimension inner columns stride matrix offset k part_matrix part_offset context scratch dgemm"
+)
 view = LAYOUT.view
 
 # A tile of the product fills eight AVX2 registers: four rows of NARROW columns, or one row of WIDE.
 NARROW, WIDE = 8, 32
 load_narrow, load_wide = loader(NARROW), loader(WIDE)
+BLAS_DIMENSION, BLAS_POINTS = 224, 12  # from these sizes on
 
 
 def multiplied(inner: Stage, matrix: NDArray[np.float64], offset: float = 0.0) -> Stage:
@@ -34,7 +47,30 @@ def multiplied(inner: Stage, matrix: NDArray[np.float64], offset: float = 0.0) -
         part_offset=buffer(stride),
         context=buffer(rows),
         scratch=buffer(CHUNK * columns),
+        dgemm=get_cython_function_address("scipy.linalg.cython_blas", "dgemm")
+        if rows >= BLAS_DIMENSION
+        else 0,
     )
+
+
+@intrinsic
+def _add_product(_: Any, dgemm: Any, shape: Any, x: Any, matrix: Any, z: Any) -> Any:
+    """z += x @ matrix, where `shape` is (points, width, columns, stride). Fortran sees them transposed."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        def by_reference(value: Any) -> Any:
+            return builder.ptrtoint(cgutils.alloca_once_value(builder, value), ir.IntType(64))
+
+        dgemm, shape, x, matrix, z = values
+        count, width, columns, stride = (
+            by_reference(builder.trunc(size, ir.IntType(32))) for size in cgutils.unpack_tuple(builder, shape)
+        )
+        plain, one = by_reference(ir.IntType(8)(ord("N"))), by_reference(ir.DoubleType()(1.0))
+        arguments = [plain, plain, columns, count, width, one, matrix, stride, x, width, one, z, columns]
+        function = ir.FunctionType(ir.VoidType(), [ir.IntType(64)] * len(arguments))
+        builder.call(builder.inttoptr(dgemm, function.as_pointer()), arguments)
+
+    return types.void(types.int64, types.UniTuple(types.int64, 4), *[types.int64] * 3), lower
 
 
 # Tiles run from right to left: what the last one writes past the end of a row is then overwritten.
@@ -83,8 +119,14 @@ def _multiply(data: int, mode: int, points: int, n: int, extra: int) -> None:
         width, matrix, offset = stage.k, stage.part_matrix, stage.part_offset
     for start in range(0, n, CHUNK):
         count, x = min(CHUNK, n - start), at(points, start * width)
-        for row in range(0, count & -4, 4):
-            _four_rows(at(x, row * width), width, matrix, stride, offset, at(scratch, row * columns), columns)
-        for row in range(count & -4, count):
-            _one_row(at(x, row * width), width, matrix, stride, offset, at(scratch, row * columns))
+        if width >= BLAS_DIMENSION and count >= BLAS_POINTS:
+            for row in range(count):
+                copy(offset, at(scratch, row * columns), columns)
+            _add_product(stage.dgemm, (count, width, columns, stride), x, matrix, scratch)
+        else:
+            for row in range(0, count & -4, 4):
+                z = at(scratch, row * columns)
+                _four_rows(at(x, row * width), width, matrix, stride, offset, z, columns)
+            for row in range(count & -4, count):
+                _one_row(at(x, row * width), width, matrix, stride, offset, at(scratch, row * columns))
         call(stage.inner, FULL, scratch, count, at(extra, start))

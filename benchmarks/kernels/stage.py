@@ -23,7 +23,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..problem import ENTRY, FOCUS, FULL, IN_CONTEXT
 from .compiler import Entry, inline
-from .lanes import WIDTH, leading, load, load_masked, store
+from .lanes import WIDTH, load, load_tail, store
 
 __all__ = ["FOCUS", "FULL", "IN_CONTEXT"]
 
@@ -102,7 +102,7 @@ def at(address: int, index: int) -> int:
 @inline
 def copy(source: int, target: int, count: int) -> None:
     """Copy into a buffer, whose next few values may be overwritten."""
-    whole = count & -WIDTH
+    whole = (count - 1) & -WIDTH
     for j in range(0, whole, WIDTH):
         store(target, j, load(source, j))
-    store(target, whole, load_masked(source, whole, leading(count - whole)))
+    store(target, whole, load_tail(source, whole, count - whole))

@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from .compiler import Entry, inline
 from .elementary import half
-from .lanes import WIDTH, Lanes, leading, load, load_masked, store, where
-from .stage import CHUNK, FOCUS, FULL, Layout, Stage, at, buffer, call, copy, floats, integers
+from .lanes import WIDTH, Lanes, load, load_tail, store, where
+from .stage import CHUNK, FOCUS, FULL, IN_CONTEXT, Layout, Stage, at, buffer, call, copy, floats, integers
 
 MAPPED = Layout("dimension inner centre k part_centre scratch", floats="scale offset")
 FILLED = Layout("dimension inner k coordinates context scratch")
@@ -41,26 +41,34 @@ def _mapped(entry: Entry, inner: Stage, centre: ArrayLike, **numbers: float) -> 
 def _mapping(function: Callable[..., Lanes]) -> Entry:
     move: Any = inline(function)
 
+    @inline
+    def move_row(x: int, z: int, centre: int, width: int, scale: float, offset: float) -> None:
+        last = (width - 1) & -WIDTH
+        for j in range(0, last, WIDTH):
+            store(z, j, move(load(x, j), load(centre, j), scale, offset))
+        store(z, last, move(load_tail(x, last, width - last), load(centre, last), scale, offset))
+
     def entry(data: int, mode: int, points: int, n: int, extra: int) -> None:
         stage = view_mapped(data)
         scratch, scale, offset = stage.scratch, stage.scale, stage.offset
-        width, centre, rows = stage.dimension, stage.centre, n
+        width, centre = (
+            (stage.k, stage.part_centre) if mode == IN_CONTEXT else (stage.dimension, stage.centre)
+        )
         if mode == FOCUS:
-            stage.k, rows = n, 1
+            stage.k = n
             for i in range(n):
                 floats(stage.part_centre)[i] = floats(centre)[integers(extra)[i]]
-        elif mode != FULL:
-            width, centre = stage.k, stage.part_centre
-        last = (width - 1) & -WIDTH
-        tail = leading(width - last)
-        for start in range(0, rows, CHUNK):
-            count = min(CHUNK, rows - start)
+        if mode == FOCUS or n == 1:
+            move_row(points, scratch, centre, width, scale, offset)
+            call(stage.inner, mode, scratch, n, extra)
+            return
+        for start in range(0, n, CHUNK):
+            count = min(CHUNK, n - start)
             for row in range(count):
-                x, z = at(points, (start + row) * width), at(scratch, row * width)
-                for j in range(0, last, WIDTH):
-                    store(z, j, move(load(x, j), load(centre, j), scale, offset))
-                store(z, last, move(load_masked(x, last, tail), load(centre, last), scale, offset))
-            call(stage.inner, mode, scratch, n if mode == FOCUS else count, at(extra, start))
+                move_row(
+                    at(points, (start + row) * width), at(scratch, row * width), centre, width, scale, offset
+                )
+            call(stage.inner, mode, scratch, count, at(extra, start))
 
     return Entry(entry, function.__name__)
 

@@ -9,7 +9,7 @@ from ..function import UNLIMITED, Function
 from ..landscapes import Options
 from ..problem import Array, Problem
 
-LARGEST_INSTANCE = 200_000  # ioh's seed, 10,000 times the instance, must fit in 31 bits
+LARGEST_INSTANCE = 2**31 - 1  # ioh takes a 32-bit integer
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,10 +23,14 @@ class Generated(Landscape):
         self.traits = ("multimodal", "composition", "shifted", *["rotated"] * bool(rotation))
         self.cost = mixture.cost(rotated=bool(rotation))
 
-    def assemble(self, dimension: int, options: Options, noise: NoiseState) -> "tuple[Stage, Array]":
+    def draw(self, dimension: int, options: Options) -> tuple[Array, list[Array] | None]:
+        """The centres and the matrices."""
         centres = 9 * stream(options["instance"], "centres").random((10, dimension)) - 4.5
         centres[-1] = 0
-        matrices = list(islice(rotations(dimension, options), 10)) if "rotation" in options else None
+        return centres, list(islice(rotations(dimension, options), 10)) if "rotation" in options else None
+
+    def assemble(self, dimension: int, options: Options, noise: NoiseState) -> "tuple[Stage, Array]":
+        centres, matrices = self.draw(dimension, options)
         return self.mixture.assemble(centres, matrices, None), centres[0]
 
 

@@ -1,0 +1,92 @@
+"""Time per evaluation of every function, beside vectorised NumPy or optproblems."""
+
+import time
+from collections.abc import Callable
+from statistics import geometric_mean
+from typing import Any
+
+import numpy as np
+from optproblems import cec2005
+from rich.console import Console
+from rich.table import Table
+from threadpoolctl import threadpool_limits
+
+from runner.benchmarks import FUNCTIONS, Problem
+from runner.benchmarks.function import Compiled
+from runner.benchmarks.instances import rotations
+from runner.benchmarks.landscapes import Plain
+from runner.benchmarks.suites.tec2006 import Generated
+
+from .formulas import FORMULAS, Array, Formula, composition
+
+DIMENSION, BATCH = 30, 50
+ROUNDS, ROUND_SECONDS = 3, 0.01
+
+
+def measure() -> None:
+    """Print the table. Both sides are called from Python on the same points, and timed in CPU time."""
+    table = Table("function", "peer", box=None)
+    for heading in "ours, ns", "peer, ns", "ratio":
+        table.add_column(heading, justify="right")
+    ratios: dict[str, list[float]] = {"NumPy": [], "optproblems": [], "optproblems, compositions only": []}
+    for function in FUNCTIONS.values():
+        try:
+            problem = function.build(DIMENSION, {})
+        except ValueError:  # an optional extra is not installed
+            continue
+        points = np.random.default_rng(0).uniform(*function.start, (BATCH, DIMENSION))
+        ours = _nanoseconds(problem.error, points)
+        if not isinstance(function, Compiled):
+            table.add_row(function.name, "none", f"{ours:,.0f}")
+            continue
+        name, evaluate = _peer(function, problem)
+        theirs = _nanoseconds(evaluate, points)
+        table.add_row(function.name, name, f"{ours:,.0f}", f"{theirs:,.0f}", f"{theirs / ours:,.1f}")
+        ratios[name].append(theirs / ours)
+        if name == "optproblems" and "composition" in function.traits:
+            ratios["optproblems, compositions only"].append(theirs / ours)
+    console = Console(highlight=False)
+    console.print(f"Time per evaluation at {DIMENSION}-D, in batches of {BATCH}, on one thread", table)
+    for name, values in ratios.items():
+        console.print(f"Geometric mean, {len(values)} functions: {geometric_mean(values):,.1f} times {name}")
+
+
+def _peer(function: Compiled, problem: Problem) -> tuple[str, Callable[[Array], Any]]:
+    landscape = function.landscape
+    if isinstance(landscape, Plain):
+        return "NumPy", _plain(landscape, problem)
+    if isinstance(landscape, Generated):
+        mixture = landscape.mixture
+        return "NumPy", composition(
+            mixture.bases, mixture.scales, *landscape.draw(DIMENSION, problem.options)
+        )
+    official = getattr(cec2005, function.name.partition("/")[2].upper())(DIMENSION)
+    return "optproblems", lambda points: [official.objective_function(point) for point in points.tolist()]
+
+
+def _plain(landscape: Plain, problem: Problem) -> Formula:
+    formula, offset, centre = FORMULAS[landscape.base], landscape.offset, problem.optimum_x
+    if landscape.rotation:
+        matrix, pivot = next(rotations(DIMENSION, problem.options)), centre - offset
+        return lambda x: formula((x - centre) @ matrix + pivot)
+    if landscape.noise:
+        rng = np.random.default_rng(0)
+        return lambda x: formula(x) + rng.random(len(x))
+    return (lambda x: formula(x - offset)) if offset else formula
+
+
+def _nanoseconds(evaluate: Callable[[Array], Any], points: Array) -> float:
+    """The best of a few rounds, each long enough for the clock."""
+    rounds: list[float] = []
+    repeats = 1
+    with threadpool_limits(1):
+        while len(rounds) < ROUNDS:
+            started = time.process_time()
+            for _ in range(repeats):
+                evaluate(points)
+            seconds = time.process_time() - started
+            if seconds < ROUND_SECONDS:
+                repeats *= 4
+            else:
+                rounds.append(seconds / repeats)
+    return min(rounds) / len(points) * 1e9

@@ -1,0 +1,1 @@
+"""Swarms without velocities, which draw each position from a distribution around their bests."""

@@ -1,0 +1,1 @@
+"""The optimizers that a referee expects in any comparison."""

@@ -3,14 +3,31 @@
 import pyarrow as pa
 
 from ..results import Results
-from . import statements
 from .comparison import Comparison
-from .formats.terminal import paragraphs, show, terminal, terminal_width
+from .formats.csv import to_csv
+from .formats.html import to_html
+from .formats.latex import to_latex
+from .formats.markdown import to_markdown
+from .formats.terminal import show, to_terminal
 from .options import Options
+from .output import render
 from .table import Cell, Table
-from .tables.summary import summary, wins
 
-__all__ = ["Cell", "Comparison", "Options", "Table", "default_tests", "print_summary"]
+__all__ = [
+    "Cell",
+    "Comparison",
+    "Options",
+    "Table",
+    "default_tests",
+    "print_summary",
+    "render",
+    "show",
+    "to_csv",
+    "to_html",
+    "to_latex",
+    "to_markdown",
+    "to_terminal",
+]
 
 
 def default_tests(results: Results) -> pa.Table:
@@ -20,7 +37,4 @@ def default_tests(results: Results) -> pa.Table:
 
 def print_summary(results: Results) -> None:
     """Print the table that ends a launch."""
-    comparison, width = Comparison(results), terminal_width()
-    tables = [terminal(table, width) for table in (summary(comparison), wins(comparison)) if table]
-    warnings = [f"Warning: {warning}" for warning in statements.warnings(comparison)]
-    show("\n".join([*tables, paragraphs([*statements.method(comparison), *warnings], width)]))
+    show(render(Comparison(results), "table", ["summary", "wins"]))

@@ -10,9 +10,11 @@ import pyarrow as pa
 from ..results import Results
 from ..store.schema import TESTS
 from .options import Options
+from .ranking import Ranking, rank
 from .samples import Case, Sample, group_samples
 from .significance import midranks
 from .snapshot import snapshot
+from .success import Success, shared_target, success
 from .verdicts import Duel, Tally, judge
 
 
@@ -92,6 +94,26 @@ class Comparison:
             samples = self.contenders(case)
             ranks.update(zip(samples, midranks(np.array([s.score for s in samples])).tolist(), strict=True))
         return ranks
+
+    @cached_property
+    def rankings(self) -> list[Ranking]:
+        rankings = []
+        for dimension in self.dimensions:
+            cases = {
+                case.function: self.contenders(case) for case in self.samples if case.dimension == dimension
+            }
+            if ranking := rank(dimension, cases, self.options):
+                rankings.append(ranking)
+        return rankings
+
+    @cached_property
+    def successes(self) -> dict[Sample, Success]:
+        successes = {}
+        for samples in self.samples.values():
+            target = self.options.target
+            target = shared_target(list(samples.values())) if target is None else target
+            successes.update({s: found for s in samples.values() if (found := success(s, target))})
+        return successes
 
     def tests(self) -> pa.Table:
         return pa.Table.from_pylist([duel.record() for duel in self.duels.values()], schema=TESTS)

@@ -27,13 +27,15 @@ def correction(comparison: Comparison, members: str = "the rivals") -> str:
 
 
 def method(comparison: Comparison) -> list[str]:
-    """The test, the family, the floor and the snapshot."""
+    options = comparison.options
+    test = f"Two-sided {TESTS[options.test]} at level {options.alpha:g}, with {correction(comparison)}."
+    return [test, *conditions(comparison)] if comparison.rivals else conditions(comparison)
+
+
+def conditions(comparison: Comparison) -> list[str]:
+    """The floor and the snapshot."""
     options, floor = comparison.options, comparison.results.floor
     sentences = []
-    if comparison.duels:
-        sentences.append(
-            f"Two-sided {TESTS[options.test]} at level {options.alpha:g}, with {correction(comparison)}."
-        )
     plain = list(dict.fromkeys(sample.case.function for sample in comparison if sample.floor is None))
     if any(sample.floor is not None for sample in comparison):
         sentences.append(
@@ -52,6 +54,10 @@ def method(comparison: Comparison) -> list[str]:
 def warnings(comparison: Comparison) -> list[str]:
     checks = (_missing, _negative, _too_few, _as_published, _unequal_budgets, _stopped_at_target)
     return [*comparison.remarks, *(warning for check in checks for warning in check(comparison))]
+
+
+def closing(comparison: Comparison) -> list[str]:
+    return [*method(comparison), *(f"Warning: {warning}" for warning in warnings(comparison))]
 
 
 def _missing(comparison: Comparison) -> Iterator[str]:

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from rich.cells import cell_len
+
 ABSENT = "n/a"
 
 
@@ -32,7 +34,11 @@ class Table:
     name: str = ""  # for files, anchors and --table; default: made from the title
 
     @property
-    def keys(self) -> int:
+    def key(self) -> str:
+        return self.name or slug(self.title)
+
+    @property
+    def naming_columns(self) -> int:
         """How many leading columns name a row."""
         return 2 if self.grouped else 1
 
@@ -41,16 +47,29 @@ class Table:
 
     def is_text(self, column: int) -> bool:
         """Text is set flush left and figures flush right."""
-        return column < self.keys or all(isinstance(row[column], str) for row in self.rows)
+        return column < self.naming_columns or all(isinstance(row[column], str) for row in self.rows)
 
     def starts_group(self, row: int) -> bool:
         return self.grouped and (row == 0 or self.rows[row][0] != self.rows[row - 1][0])
 
-    def split(self, widths: Sequence[int], room: int) -> Iterator["Table"]:
-        """Cut into tables no wider than `room`, where that is possible. Each repeats the key columns."""
-        keys = list(range(self.keys))
+    def shown_cells(self) -> list[list[Cell]]:
+        """The cells, with each group named only on its first row."""
+        rows = self.cells()
+        if not self.grouped:
+            return rows
+        return [row if self.starts_group(number) else [Cell(""), *row[1:]] for number, row in enumerate(rows)]
+
+    def widths(self) -> list[int]:
+        """The longest text of each column, in terminal cells."""
+        rows = [self.columns, *([cell.text for cell in row] for row in self.cells())]
+        return [max(cell_len(printable(text)) for text in column) for column in zip(*rows, strict=True)]
+
+    def split(self, room: int, widths: Sequence[int] = ()) -> Iterator["Table"]:
+        """Cut into tables no wider than `room`, where that is possible. Each repeats the row names."""
+        widths = widths or [width + 2 for width in self.widths()]
+        keys = list(range(self.naming_columns))
         parts = [keys.copy()]
-        for column in range(self.keys, len(self.columns)):
+        for column in range(self.naming_columns, len(self.columns)):
             if parts[-1] != keys and sum(widths[kept] for kept in parts[-1]) + widths[column] > room:
                 parts.append(keys.copy())
             parts[-1].append(column)

@@ -12,12 +12,13 @@ from ..table import Cell, Table, printable
 GAP = "  "
 
 
-def terminal(table: Table, width: int = 80) -> str:
+def to_terminal(table: Table, width: int | None = None) -> str:
     """Bold is marked by escape codes, which `show` drops unless it writes to a terminal."""
+    width = width or terminal_width()
     widths = _widths(table, width)
     lines = [typer.style(line, bold=True) for line in _wrap(table.title, width)]
-    for part in table.split([size + len(GAP) * bool(size) for size in widths], width + len(GAP)):
-        lines += [*_lines(part, _widths(part, width, widths[table.keys - 1])), ""]
+    for part in table.split(width + len(GAP), [size + len(GAP) * bool(size) for size in widths]):
+        lines += [*_lines(part, _widths(part, width, widths[table.naming_columns - 1])), ""]
     notes = [line for note in table.notes for line in _wrap(note, width)]
     return "\n".join([*lines[:-1], *notes, ""])
 
@@ -43,18 +44,17 @@ def _wrap(text: str, width: int) -> list[str]:
 
 
 def _widths(table: Table, width: int, label_width: int | None = None) -> list[int]:
-    rows = [table.columns, *([cell.text for cell in row] for row in table.cells())]
-    widths = [max(cell_len(printable(text)) for text in column) for column in zip(*rows, strict=True)]
-    label = table.keys - 1
+    widths = table.widths()
+    label = table.naming_columns - 1
     if table.grouped:  # the group stands on a line of its own, with its rows indented
         widths[0], widths[1] = 0, widths[1] + len(GAP)
-    spare = width - sum(size + len(GAP) for size in widths[table.keys :])
+    spare = width - sum(size + len(GAP) for size in widths[table.naming_columns :])
     widths[label] = label_width or min(widths[label], max(spare, width // 4))
     return widths
 
 
 def _lines(table: Table, widths: list[int]) -> list[str]:
-    label = table.keys - 1
+    label = table.naming_columns - 1
     indent = GAP if table.grouped else ""
     left = [table.is_text(column) for column in range(len(widths))]
 
@@ -65,7 +65,7 @@ def _lines(table: Table, widths: list[int]) -> list[str]:
         return text + space if left[column] else space + text
 
     def row_lines(row: list[Cell]) -> list[str]:
-        name, figures = indent + printable(row[label].text), range(table.keys, len(row))
+        name, figures = indent + printable(row[label].text), range(table.naming_columns, len(row))
         # A label too long for its column stands above its figures.
         above = chop_cells(name, sum(widths)) if cell_len(name) > widths[label] else []
         first = pad(Cell("" if above else name, best=row[label].best), label)

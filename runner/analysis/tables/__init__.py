@@ -1,1 +1,34 @@
-"""The tables of a comparison."""
+"""The tables of a comparison. One listed in `TABLES` appears in `runner compare` and in the report."""
+
+from collections.abc import Callable, Iterable
+
+from ...errors import InputError, unknown
+from ..comparison import Comparison
+from ..table import Table
+from . import details, overall, summary
+
+# A builder returns None when the results hold nothing for its table.
+TABLES: dict[str, Callable[[Comparison], Table | None]] = {
+    "means": summary.means,
+    "summary": summary.summary,
+    "tests": summary.tests,
+    "spread": details.spread,
+    "success": details.success,
+    "zeros": details.zeros,
+    "time": details.time,
+    "pairs": overall.pairs,
+    "across": overall.across,
+    "ranks": overall.ranks,
+    "bias": overall.bias,
+    "wins": summary.wins,
+}
+
+
+def build_tables(comparison: Comparison, names: Iterable[str] = TABLES) -> list[Table]:
+    tables = []
+    for name in names:
+        if name not in TABLES:
+            raise InputError(unknown("table", name, TABLES))
+        if table := TABLES[name](comparison):
+            tables.append(table)
+    return tables

@@ -7,7 +7,7 @@ import numpy as np
 from .. import estimates
 from ..comparison import Comparison
 from ..samples import Sample
-from ..table import Cell, scientific
+from ..table import Cell, Entry, scientific
 from ..verdicts import Duel
 
 PLAIN_VALUE_DIGITS = 7  # plain values often agree in their leading digits
@@ -55,3 +55,18 @@ def verdict(duel: Duel) -> str:
 def verdict_key(comparison: Comparison) -> str:
     reference = comparison.reference
     return f"Verdicts: + {reference} is better, - {reference} is worse, = no significant difference."
+
+
+def dimension(size: int | None) -> str:
+    return "Dimension not given" if size is None else f"{size}-D"
+
+
+def by_function(comparison: Comparison, entry: Callable[[Sample], Entry]) -> list[list[Entry]]:
+    """Rows of a table with a column for each algorithm."""
+    return [
+        [
+            comparison.heading(case),
+            *(entry(row[name]) if name in row else None for name in comparison.algorithms),
+        ]
+        for case, row in comparison.samples.items()
+    ]

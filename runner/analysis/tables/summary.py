@@ -2,7 +2,8 @@
 
 from .. import estimates
 from ..comparison import Comparison
-from ..table import Entry, Table, probability, scientific
+from ..samples import Sample
+from ..table import Cell, Entry, Table, fixed, probability, scientific
 from ..verdicts import TOO_FEW
 from . import cells
 
@@ -37,9 +38,9 @@ def summary(comparison: Comparison) -> Table:
 def wins(comparison: Comparison) -> Table | None:
     if not comparison.duels:
         return None
-    groups = {"all": comparison.dimensions}
+    groups = {"All dimensions": comparison.dimensions}
     if len(comparison.dimensions) > 1:
-        groups = {f"{dimension}-D": [dimension] for dimension in comparison.dimensions} | groups
+        groups = {cells.dimension(dimension): [dimension] for dimension in comparison.dimensions} | groups
     tallies = [
         (group, rival, comparison.tally(rival, dimensions))
         for group, dimensions in groups.items()
@@ -59,3 +60,49 @@ def wins(comparison: Comparison) -> Table | None:
         grouped=grouped,
         name="wins",
     )
+
+
+def means(comparison: Comparison) -> Table:
+    """The layout of most papers: a row for each function and a column for each algorithm."""
+    best = cells.best_by(comparison, estimates.mean)
+
+    def entry(sample: Sample) -> Cell:
+        mean = cells.mean_and_deviation(comparison, sample, sample in best)
+        size = "" if sample.n == sample.planned else f" [{sample.n}/{sample.planned}]"
+        duel = comparison.duels.get(sample)
+        sign = "" if not (duel and duel.verdict) else " (?)" if duel.note == TOO_FEW else f" ({duel.verdict})"
+        return Cell(mean.text + size + sign, best=mean.best)
+
+    rows = cells.by_function(comparison, entry)
+    sizes = sorted({sample.planned for sample in comparison})
+    notes = [f"Runs: {' or '.join(map(str, sizes))}. The best mean is in bold."]
+    if comparison.results.missing:
+        notes.append("Brackets give finished of planned runs.")
+    if comparison.duels:
+        tallies = {rival: Cell(str(comparison.tally(rival))) for rival in comparison.rivals}
+        rows.append(["Wins/ties/losses", *(tallies.get(name, "") for name in comparison.algorithms)])
+        notes.append(cells.verdict_key(comparison))
+        if any(duel.note == TOO_FEW for duel in comparison.duels.values()):
+            notes.append(f"? marks {TOO_FEW}, which counts as no tie.")
+    return Table("Mean error ± deviation", ["Function", *comparison.algorithms], rows, notes, name="means")
+
+
+def tests(comparison: Comparison) -> Table | None:
+    rows: list[list[Entry]] = [
+        [
+            comparison.heading(rival.case),
+            rival.algorithm,
+            probability(duel.p_value),
+            probability(duel.p_adjusted),
+            fixed(duel.a12, 3),
+            cells.verdict(duel),
+        ]
+        for rival, duel in comparison.duels.items()
+    ]
+    notes = [
+        cells.verdict_key(comparison),
+        f"A12 is the chance that a run of {comparison.reference} beats a rival's, ties counting half.",
+    ]
+    columns = ["Function", "Against", "p", "p adjusted", "A12", "Verdict"]
+    title = f"Tests of {comparison.reference}"
+    return Table(title, columns, rows, notes, grouped=True, name="tests") if rows else None

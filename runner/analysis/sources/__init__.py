@@ -1,0 +1,40 @@
+"""Where compared runs come from: results folders and CSV files, merged and filtered."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import runner
+
+from ...errors import InputError, unknown
+from ...results import Results
+from .csv_file import read_csv
+from .merge import merge
+from .select import select
+
+__all__ = ["read_sources", "select"]
+
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+def read_sources(locations: Sequence[str], decimal: str | None = None) -> tuple[Results, tuple[str, ...]]:
+    """Return all runs as one, and warnings about what had to be assumed."""
+    if decimal is not None and decimal not in DECIMAL_MARKS:
+        raise InputError(unknown("decimal mark", decimal, DECIMAL_MARKS))
+    parts, warnings = [], []
+    for location in dict.fromkeys(locations):
+        path = Path(location).expanduser()
+        if "://" in location or path.is_dir():
+            parts.append(runner.load(location))
+        elif not path.exists():
+            raise InputError(f"{location}: there is no such results folder or CSV file. Check the path.")
+        elif path.suffix.lower() in (".parquet", ".toml", ".xlsx", ".xls", ".ods"):
+            raise InputError(f"{location}: give a results folder, or a table saved as CSV.")
+        else:
+            part, assumed = read_csv(path, DECIMAL_MARKS.get(decimal or ""))
+            parts.append(part)
+            warnings += assumed
+    if len(parts) > 1 and not all(part.manifest for part in parts):
+        warnings.append(
+            "A CSV file gives no budgets. Check that its runs had as many evaluations as the others."
+        )
+    return merge(parts), tuple(warnings)

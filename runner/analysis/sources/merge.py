@@ -1,0 +1,118 @@
+"""Several results as one."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pyarrow as pa
+
+from ...errors import InputError
+from ...results import Results
+from ..samples import Case, Sample, group_samples
+
+
+def merge(parts: Sequence[Results]) -> Results:
+    """The first part gives the name and the reference; the first results folder gives the floor."""
+    if len(parts) == 1:
+        return parts[0]
+    folders = [part for part in parts if part.manifest]
+    cases = [case for part in folders or parts for case in group_samples(part)]
+    parts = [part if part.manifest else _aligned(part, cases) for part in parts]
+    _refuse_clashes(parts)
+    return replace(
+        parts[0],
+        floor=(folders or parts)[0].floor,
+        runs=_joined([part.runs for part in parts]),
+        plan=_joined([part.plan for part in parts]),
+        failures=tuple(failure for part in parts for failure in part.failures),
+    )
+
+
+def _aligned(part: Results, known: list[Case]) -> Results:
+    """Spell a CSV file's functions as the other results do, and fill in a dimension that it leaves out."""
+    renamed = {case: _match(case, known, part.location) for case in group_samples(part)}
+    if len(set(renamed.values())) < len(renamed):
+        raise InputError(f"{part.location}: one function is spelt in two ways. Use one name for it.")
+
+    def respelt(table: pa.Table) -> pa.Table:
+        keys = zip(table["function"].to_pylist(), table["dimension"].to_pylist(), strict=True)
+        cases = [renamed[Case(*key)] for key in keys]
+        for name in Case._fields:
+            field = table.schema.field(name)
+            values = pa.array([getattr(case, name) for case in cases], field.type)
+            table = table.set_column(table.schema.get_field_index(name), field, values)
+        return table
+
+    return replace(part, runs=respelt(part.runs), plan=respelt(part.plan))
+
+
+def _match(case: Case, known: list[Case], location: str) -> Case:
+    names = matching(case.function, [other.function for other in known])
+    if len(names) > 1:
+        raise InputError(f"{location}: '{case.function}' may be {' or '.join(names)}. Write its full name.")
+    function = names[0] if names else case.function
+    dimensions = sorted(
+        {other.dimension for other in known if other.function == function and other.dimension}
+    )
+    if case.dimension is None and len(dimensions) > 1:
+        raise InputError(
+            f"{location}: '{case.function}' has no dimension, and the other results have it in "
+            f"{' and '.join(map(str, dimensions))}. Add a dimension column."
+        )
+    return Case(function, case.dimension or next(iter(dimensions), None))
+
+
+def matching(word: str, labels: Sequence[str]) -> list[str]:
+    """The labels that `word` names: exactly, or else in any letter case, or else without their suite."""
+    labels = list(dict.fromkeys(labels))
+    folded = word.strip().casefold()
+    return (
+        [label for label in labels if label == word]
+        or [label for label in labels if label.casefold() == folded]
+        or [label for label in labels if label.casefold().rpartition("/")[2] == folded]
+    )
+
+
+def _refuse_clashes(parts: Sequence[Results]) -> None:
+    """A label must mean the same in every part, and a seed must not be counted twice."""
+    problems: dict[Case, tuple[str, Any]] = {}
+    earlier: dict[tuple[str, Case], list[tuple[str, Sample]]] = {}
+    for part in parts:
+        for sample in (s for samples in group_samples(part).values() for s in samples.values() if s.n):
+            if part.manifest:
+                options = json.loads(sample["function_options"][0]) | {"instance": None}
+                problem = sample["function_name"][0], options
+                location, first = problems.setdefault(sample.case, (part.location, problem))
+                if first != problem:
+                    raise InputError(
+                        f"{sample.case} is not the same problem in {location} and {part.location}. "
+                        "Give one of them another label."
+                    )
+            for location, other in earlier.setdefault((sample.algorithm, sample.case), []):
+                if not _poolable(sample, other):
+                    raise InputError(
+                        f"{location} and {part.location} both hold {sample.algorithm} on {sample.case}, "
+                        "and not as further seeds of the same settings. Give one of them another label."
+                    )
+            earlier[sample.algorithm, sample.case].append((part.location, sample))
+
+
+def _poolable(one: Sample, other: Sample) -> bool:
+    def settings(sample: Sample) -> list[str]:
+        return [str(sample[name][0]) for name in ("algorithm_name", "parameters", "budget", "budget_unit")]
+
+    # A CSV file without seeds has NaN for each, and so clashes with the next such file.
+    runs = dict(zip(map(str, one["seed"]), one["run_id"], strict=True))
+    seeds = zip(map(str, other["seed"]), other["run_id"], strict=True)
+    return settings(one) == settings(other) and all(runs.get(seed, run) == run for seed, run in seeds)
+
+
+def _joined(tables: list[pa.Table]) -> pa.Table:
+    """Concatenate, and keep once a run that two folders share."""
+    table = pa.concat_tables(tables)
+    first: dict[tuple[str, ...], int] = {}
+    keys = zip(*(table[name].to_pylist() for name in ("run_id", "algorithm", "function")), strict=True)
+    for row, key in enumerate(keys):
+        first.setdefault(key, row)
+    return table.take(pa.array(list(first.values()), pa.int64()))

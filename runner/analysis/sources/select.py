@@ -1,0 +1,63 @@
+"""The part of some results that a user asks for."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...errors import InputError, unknown
+from ...results import Results
+from .merge import matching
+
+
+def select(
+    results: Results,
+    algorithms: Sequence[str] = (),
+    functions: Sequence[str] = (),
+    dimensions: Sequence[int | str] = (),
+    reference: str | None = None,
+    floor: float | None = None,
+) -> Results:
+    """An empty filter keeps everything. If the reference is filtered out, the first that remains steps in."""
+    if floor is not None and not 0 <= floor < math.inf:
+        raise InputError(f"--floor is {floor:g}. Give a finite number that is not negative, such as 1e-8.")
+    if reference is not None:
+        reference, *others = _labels("algorithm", [reference], results.plan)
+        if others:
+            raise InputError(f"--reference matches {reference} and {others[0]}. Name one algorithm.")
+        algorithms = [*algorithms, reference] if algorithms else []
+
+    runs, plan = results.runs, results.plan
+    for column, words in (("algorithm", algorithms), ("function", functions), ("dimension", dimensions)):
+        if words:
+            labels = _labels(column, [str(word) for word in words], results.plan)
+            wanted = pc.field(column).cast(pa.string()).isin(labels)
+            runs, plan = runs.filter(wanted), plan.filter(wanted)
+    left = plan["algorithm"].unique().to_pylist()
+    if not left:
+        raise InputError("no run passes all the filters. Leave one of them out.")
+    reference = reference or (results.reference if results.reference in left else left[0])
+    return replace(
+        results, runs=runs, plan=plan, reference=reference, floor=results.floor if floor is None else floor
+    )
+
+
+def _labels(column: str, words: Sequence[str], plan: pa.Table) -> list[str]:
+    known = [str(label) for label in plan[column].unique().drop_null().to_pylist()]
+    labels = []
+    for word in words:
+        found = _expand(word, known)
+        if not found and "," in word:  # a label may itself hold a comma, so this is tried last
+            found = _labels(column, [piece for piece in word.split(",") if piece.strip()], plan)
+        if not found:
+            raise InputError(unknown(column, word, known))
+        labels += found
+    return labels
+
+
+def _expand(word: str, known: list[str]) -> list[str]:
+    pattern = word.strip().casefold().replace("[", "[[]")  # brackets belong to the labels of a sweep
+    return matching(word, known) or [label for label in known if fnmatchcase(label.casefold(), pattern)]

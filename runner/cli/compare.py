@@ -1,0 +1,170 @@
+"""`runner compare` and `runner report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError, StorageError
+
+Reference = Annotated[
+    str | None,
+    typer.Option(
+        metavar="LABEL", help="The algorithm that the others are tested against. Default: the grid's."
+    ),
+]
+Floor = Annotated[
+    float | None, typer.Option(metavar="X", help="Smaller errors tie in tests. Default: the grid's, or 1e-8.")
+]
+Test = Annotated[str, typer.Option(metavar="NAME", help="rank-sum, welch, or signed-rank (paired by seed).")]
+Alpha = Annotated[float, typer.Option(metavar="X", help="The significance level.")]
+Family = Annotated[
+    str, typer.Option(metavar="NAME", help="Correct within each function, each dimension, or over all.")
+]
+Correction = Annotated[str, typer.Option(metavar="NAME", help="holm or none.")]
+At = Annotated[
+    str | None,
+    typer.Option(metavar="N", help="Compare after N evaluations, moved down to the nearest recorded count."),
+]
+Target = Annotated[
+    float | None,
+    typer.Option(metavar="X", help="The error that counts as success. Default: the runs', or 1e-8."),
+]
+Algorithms = Annotated[
+    list[str] | None,
+    typer.Option(metavar="LABEL", help="Keep these algorithms. Repeatable; * is a wildcard."),
+]
+Functions = Annotated[
+    list[str] | None, typer.Option(metavar="LABEL", help="Keep these functions. Repeatable; * is a wildcard.")
+]
+Dimensions = Annotated[list[str] | None, typer.Option(metavar="D", help="Keep these dimensions. Repeatable.")]
+Digits = Annotated[int, typer.Option(metavar="N", help="Significant digits of errors in tables.")]
+Decimal = Annotated[
+    str | None, typer.Option(metavar="MARK", help="point or comma, for a CSV file that leaves it in doubt.")
+]
+
+
+def compare(
+    sources: Annotated[
+        list[str], typer.Argument(metavar="DIR_OR_CSV...", help="Results folders and CSV files.")
+    ],
+    reference: Reference = None,
+    floor: Floor = None,
+    format: Annotated[str, typer.Option(metavar="F", help="table, markdown, latex, csv or json.")] = "table",
+    table: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Show only these tables: means, summary, tests, spread, success, zeros, time, "
+            "pairs, across, ranks, bias, wins. Repeatable.",
+        ),
+    ] = None,
+    test: Test = "rank-sum",
+    alpha: Alpha = 0.05,
+    family: Family = "function",
+    correction: Correction = "holm",
+    at: At = None,
+    target: Target = None,
+    algorithm: Algorithms = None,
+    function: Functions = None,
+    dimension: Dimensions = None,
+    digits: Digits = 3,
+    decimal: Decimal = None,
+    export_runs: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write the single runs to this CSV file.")
+    ] = None,
+) -> None:
+    """Print statistics and significance tests.
+
+    A CSV file needs the columns algorithm, function and error, and may have dimension and seed.
+
+    \b
+    Examples:
+      runner compare results/example
+      runner compare results/example theirs.csv --format latex --table means
+      runner compare results/example --at 100000 --function 'yao/*'
+    """
+    from ..analysis import Comparison, Options, render, show, statements
+    from ..analysis.records import runs_csv
+    from ..analysis.sources import read_sources, select
+    from ..analysis.table import printable
+
+    options = Options(test, alpha, family, correction, _count(at), target, digits)
+    results, remarks = read_sources(sources, decimal)
+    results = select(results, algorithm or (), function or (), dimension or (), reference, floor)
+    comparison = Comparison(results, options, remarks)
+    format = format.strip().lower()
+    text = render(comparison, format, [name.strip() for names in table or () for name in names.split(",")])
+    if export_runs:
+        _export(export_runs, runs_csv(comparison.results), sources)
+    show(text)
+    if format == "csv":  # which has no place for them
+        typer.echo("\n".join(map(printable, statements.closing(comparison))), err=True)
+
+
+def report(
+    sources: Annotated[
+        list[str],
+        typer.Argument(metavar="DIR [MORE]...", help="A results folder; then other folders or CSV files."),
+    ],
+    out: Annotated[
+        str | None, typer.Option(metavar="DIR", help="Where to write. Default: DIR/report.")
+    ] = None,
+    reference: Reference = None,
+    floor: Floor = None,
+    test: Test = "rank-sum",
+    alpha: Alpha = 0.05,
+    family: Family = "function",
+    correction: Correction = "holm",
+    at: At = None,
+    target: Target = None,
+    algorithm: Algorithms = None,
+    function: Functions = None,
+    dimension: Dimensions = None,
+    digits: Digits = 3,
+    decimal: Decimal = None,
+) -> None:
+    """Write DIR/report/index.html, with PDF figures and LaTeX tables beside it.
+
+    \b
+    Examples:
+      runner report results/example
+      runner report results/example theirs.csv --dimension 30 --out paper/report
+    """
+    from ..analysis import Comparison, Options, show
+    from ..analysis.sources import read_sources, select
+    from ..report import write_report
+
+    options = Options(test, alpha, family, correction, _count(at), target, digits)
+    results, remarks = read_sources(sources, decimal)
+    if out is None and not results.manifest:
+        raise InputError(
+            f"{sources[0]} is no results folder to hold the report. Name a place with --out DIR."
+        )
+    results = select(results, algorithm or (), function or (), dimension or (), reference, floor)
+    show(write_report(Comparison(results, options, remarks), out) + "\n")
+
+
+def _count(text: str | None) -> int | None:
+    """Read a count as a grid file would: 100000, 100_000, 1e5 or 100k."""
+    if text is None:
+        return None
+    digits = text.strip().lower()
+    scale = {"k": "e3", "m": "e6"}.get(digits[-1:])
+    try:
+        count = float(digits[:-1] + scale if scale else digits)
+    except ValueError:
+        count = 0.0
+    if count < 1 or not count.is_integer():
+        raise InputError(f"--at is '{text}'. Give a whole number of evaluations, such as 100000 or 100k.")
+    return int(count)
+
+
+def _export(path: Path, text: str, sources: list[str]) -> None:
+    if path.resolve() in [Path(source).resolve() for source in sources]:
+        raise InputError(f"--export-runs would overwrite the input {path}. Choose another name.")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise StorageError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None

@@ -1,0 +1,107 @@
+"""Figures of one function in one dimension."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from ...analysis import Comparison, estimates
+from ...analysis.samples import Sample
+from ...analysis.table import scientific
+from ...analysis.tables.cells import digits
+from .drawing import GREY, Plot, count_evaluations, label, legend_beside, look, single, spaced_markers
+from .scale import ErrorScale, quartiles
+
+MOST_POINTS = 400
+
+
+def convergence(comparison: Comparison, samples: list[Sample]) -> Iterator[Plot]:
+    curves = {s: quartile_curves(s) for s in samples if s["trace_evaluations"][0] is not None}
+    if not curves:
+        return
+    figure, axes = single()
+    scale = ErrorScale((bands for _, bands in curves.values()), samples[0].floor is None)
+    lines = []
+    for number, (sample, (counts, bands)) in enumerate(curves.items()):
+        style = look(comparison.algorithms.index(sample.algorithm))
+        low, median, high = scale(bands)
+        axes.fill_between(counts, low, high, color=style["color"], alpha=0.13, linewidth=0)
+        markers = spaced_markers(number, len(curves)) if len(counts) > 1 else None
+        lines += axes.plot(counts, median, markevery=markers, **style)
+    scale.apply(axes)
+    count_evaluations(axes, max(counts[-1] for counts, _ in curves.values()))
+    axes.set(ylabel=f"Best {scale.name.lower()} so far", title=label(comparison.heading(samples[0].case)))
+    legend_beside(axes, lines, [sample.algorithm for sample in curves])
+    caption = "Convergence: the median run, in a band from the lower to the upper quartile."
+    yield Plot("convergence", caption + _levels(scale), figure)
+
+
+def quartile_curves(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
+    """The recorded counts, and the quartiles at each. A run that has ended keeps its final error."""
+    traces = list(zip(sample["trace_evaluations"], sample["trace_error"], strict=True))
+    counts = np.unique(np.concatenate([recorded for recorded, _ in traces]))
+    if len(counts) > MOST_POINTS:
+        counts = counts[np.linspace(0, len(counts) - 1, MOST_POINTS).astype(int)]
+    errors = [np.append(np.inf, best)[recorded.searchsorted(counts, "right")] for recorded, best in traces]
+    return counts, quartiles(np.array(errors))
+
+
+def box_plot(comparison: Comparison, samples: list[Sample]) -> Iterator[Plot]:
+    figure, axes = _rows(comparison, samples)
+    scale = ErrorScale((sample.errors for sample in samples), samples[0].floor is None)
+    rows = np.arange(len(samples))
+    low, median, high = np.array([scale(quartiles(sample.errors)) for sample in samples]).T
+    styles = [look(comparison.algorithms.index(sample.algorithm)) for sample in samples]
+    colours = [style["color"] for style in styles]
+    whiskers = []
+    for row, sample in enumerate(samples):
+        places, reach = scale(sample.errors), 1.5 * (high[row] - low[row])
+        inside = (low[row] - reach <= places) & (places <= high[row] + reach)
+        whiskers.append((places[inside].min(initial=low[row]), places[inside].max(initial=high[row])))
+        if len(outliers := places[~inside]):
+            axes.plot(outliers, [row] * len(outliers), **styles[row] | {"linestyle": ""}, markersize=2.5)
+    left, right = np.array(whiskers).T
+    axes.hlines([*rows, *rows], [*left, *high], [*low, *right], colours, linewidth=0.9)
+    boxes = [[(low[r], r - 0.3), (high[r], r - 0.3), (high[r], r + 0.3), (low[r], r + 0.3)] for r in rows]
+    fills = [(colour, 0.25) for colour in colours]
+    axes.add_collection(PolyCollection(boxes, facecolors=fills, edgecolors=colours, linewidths=0.9))
+    axes.vlines(median, rows - 0.3, rows + 0.3, colours, linewidth=2.2)
+    scale.apply(axes, "x", ticks=4)
+    axes.set_xlabel(f"Final {scale.name.lower()}")
+    caption = "Box plots: median and quartiles; whiskers reach the last run within 1.5 box lengths."
+    yield Plot("box", caption + _levels(scale), figure)
+
+
+def ranked_means(comparison: Comparison, samples: list[Sample]) -> Iterator[Plot]:
+    means = {s: mean for s in samples if (mean := estimates.mean(s.errors)) is not None}
+    ranked = sorted((s for s in comparison.contenders(samples[0].case) if s in means), key=means.__getitem__)
+    if len(ranked) < 2:
+        return
+    figure, axes = _rows(comparison, ranked)
+    values = np.array([means[sample] for sample in ranked])
+    scale = ErrorScale([values], samples[0].floor is None)
+    for row, (sample, place) in enumerate(zip(ranked, scale(values), strict=True)):
+        axes.plot(place, row, **look(comparison.algorithms.index(sample.algorithm)), markersize=5)
+        text = scientific(means[sample], digits(comparison, sample)).text
+        axes.text(1.03, row, text, transform=axes.get_yaxis_transform(), va="center", color=GREY)
+    scale.apply(axes, "x", ticks=4)
+    axes.set_xlabel(f"Mean final {scale.name.lower()}")
+    yield Plot("means", "The algorithms in the order of their means, best first." + _levels(scale), figure)
+
+
+def _rows(comparison: Comparison, samples: list[Sample]) -> tuple[Figure, Axes]:
+    """Axes with one named row for each sample."""
+    names = [label(sample.algorithm) for sample in samples]
+    lines = max(name.count("\n") + 1 for name in names)
+    figure, axes = single(3.2, max(0.9, len(names) * (0.07 + 0.145 * lines)))
+    axes.set_yticks(range(len(names)), names)
+    axes.set(ylim=(len(names) - 0.4, -0.6), title=label(comparison.heading(samples[0].case)))
+    axes.tick_params(axis="y", length=0)
+    return figure, axes
+
+
+def _levels(scale: ErrorScale) -> str:
+    special = " and ".join(text for text in (scale.below, scale.above) if text)
+    return f" A dotted line sets {special} apart from the scale." if special else ""

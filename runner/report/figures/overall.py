@@ -1,0 +1,124 @@
+"""Figures over all functions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib import colormaps
+
+from ...analysis import Comparison
+from ...analysis.ranking import Ranking
+from ...analysis.statements import counted
+from ...analysis.success import runtime_distribution
+from ...analysis.tables.cells import dimension
+from ...analysis.tables.overall import friedman_sentence, pair_notes
+from .drawing import Plot, label, legend_beside, look, single, spaced_markers
+from .scale import SUPERSCRIPTS
+
+
+def critical_difference(comparison: Comparison) -> Iterator[Plot]:
+    for ranking in comparison.rankings:
+        yield _rank_diagram(comparison, ranking)
+
+
+def _rank_diagram(comparison: Comparison, ranking: Ranking) -> Plot:
+    ranks, groups = ranking.mean_ranks, ranking.groups()
+    size, half = len(ranks), (len(ranks) + 1) // 2
+    names = {name: label(name) for name in ranks}
+    step = 0.06 + 0.14 * max(text.count("\n") + 1 for text in names.values())
+    first_row = 0.25 + 0.09 * len(groups)  # heights are in inches, downward from the axis
+    depth = first_row + step * (half - 0.5)
+    figure, axes = single(3.8, depth)
+    margin = 0.14 * (size - 1)
+    for place, (name, rank) in enumerate(ranks.items()):
+        on_left = place < half
+        row = first_row + step * (place if on_left else size - 1 - place)
+        end, outward = (1 - margin, -1) if on_left else (size + margin, 1)
+        style = look(comparison.algorithms.index(name))
+        axes.plot([rank, rank, end], [0, row, row], markevery=[2], clip_on=False, **style)
+        align = "right" if on_left else "left"
+        axes.text(end + outward * margin / 6, row, names[name], ha=align, va="center")
+        axes.text(end - outward * margin / 2, row - 0.015, f"{rank:.2f}", ha="center", va="bottom", size=7)
+    for number, group in enumerate(groups):
+        ends = [ranks[group[0]] - margin / 12, ranks[group[-1]] + margin / 12]
+        axes.plot(ends, [0.12 + 0.09 * number] * 2, color="black", linewidth=3, solid_capstyle="butt")
+    axes.set(xlim=(1 - margin, size + margin), ylim=(depth, 0), yticks=[])
+    axes.set_xticks(range(1, size + 1, -(-size // 15)))
+    axes.xaxis.tick_top()
+    axes.xaxis.set_label_position("top")
+    axes.set_xlabel("Mean rank" + (f", {ranking.dimension}-D" if ranking.dimension else ""))
+    axes.spines[["left", "bottom"]].set_visible(False)
+    axes.spines["top"].set(visible=True, bounds=(1, size))
+    caption = (
+        "Critical-difference diagram; further left is better. A bar joins algorithms among which no pair "
+        f"differs in the signed-rank tests across functions. {friedman_sentence(ranking)}"
+    )
+    if all(pair.note for pair in ranking.pairs):
+        caption += " There are too few functions for any pair to differ."
+    return Plot(f"ranks {dimension(ranking.dimension)}", caption, figure)
+
+
+def win_matrix(comparison: Comparison) -> Iterator[Plot]:
+    names = comparison.algorithms
+    if len(names) < 2:
+        return
+    tallies = [[comparison.pair_tally(first, second) for second in names] for first in names]
+    lead = np.array([[tally.wins - tally.losses for tally in row] for row in tallies]) / len(
+        comparison.samples
+    )
+    np.fill_diagonal(lead, np.nan)
+    cell_width = 0.12 + 0.056 * max(len(str(tally)) for row in tallies for tally in row)
+    rows = [label(f"{number}. {name}") for number, name in enumerate(names, 1)]
+    cell_height = 0.12 + 0.14 * max(row.count("\n") + 1 for row in rows)
+    figure, axes = single(cell_width * len(names), cell_height * len(names))
+    edges = np.arange(len(names) + 1) - 0.5
+    colours = colormaps["RdBu"].with_extremes(bad="#dddddd")
+    # The range is wider than the data, which keeps the cells light enough for black text.
+    axes.pcolormesh(edges, edges, lead, cmap=colours, vmin=-1.8, vmax=1.8, edgecolors="white", linewidth=1)
+    for row, column in np.argwhere(~np.isnan(lead)):
+        weight = "bold" if lead[row, column] > 0 else "normal"
+        axes.text(column, row, str(tallies[row][column]), ha="center", va="center", size=6.5, weight=weight)
+    axes.set_yticks(range(len(names)), rows)
+    axes.set_xticks(range(len(names)), [f"vs {number}" for number in range(1, len(names) + 1)])
+    axes.xaxis.tick_top()
+    axes.invert_yaxis()
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    caption = ["Wins/ties/losses; bold on blue where the row leads.", *pair_notes(comparison)]
+    yield Plot("wins", " ".join(caption), figure)
+
+
+def runtime_ecdf(comparison: Comparison) -> Iterator[Plot]:
+    for size in comparison.dimensions:
+        timed = [
+            {
+                s.algorithm: s
+                for s in samples.values()
+                if s.n and s.floor is not None and s["hit_targets"][0] is not None
+            }
+            for case, samples in comparison.samples.items()
+            if case.dimension == size
+        ]
+        names = [name for name in comparison.algorithms if any(name in samples for samples in timed)]
+        complete = [samples for samples in timed if len(samples) == len(names)]
+        if size is None or not (names and complete):
+            continue
+        figure, axes = single()
+        last = max(sample["evaluations"].max() for samples in complete for sample in samples.values()) / size
+        places = np.linspace(np.log10(1 / size), np.log10(max(last, 10)), 300)
+        lines = []
+        for number, name in enumerate(names):
+            steps, shares = runtime_distribution([samples[name] for samples in complete])
+            reached = np.append(0, shares)[steps.searchsorted(10**places * (1 + 1e-12), "right")]
+            style = look(comparison.algorithms.index(name))
+            lines += axes.plot(places, reached, markevery=spaced_markers(number, len(names)), **style)
+        decades = range(int(np.ceil(places[0])), int(places[-1]) + 1)
+        axes.set_xticks(decades, ["10" + str(decade).translate(SUPERSCRIPTS) for decade in decades])
+        axes.set(xlim=(places[0], places[-1]), ylim=(-0.02, 1.02), title=dimension(size))
+        axes.set(xlabel="Evaluations / dimension", ylabel="Share of targets reached")
+        axes.grid(True)
+        legend_beside(axes, lines, names)
+        caption = (
+            "Runtime ECDF: the share of pairs of run and target that are reached, for 51 targets from 1e2 to "
+            f"1e-8 on {counted(len(complete), 'function')}. Higher is better."
+        )
+        yield Plot(f"ecdf {dimension(size)}", caption, figure)

@@ -1,1 +1,50 @@
-"""Compare optimizers."""
+"""Compare optimizers: one grid, compiled kernels, Ray, Parquet and Wilcoxon tests."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .algorithms.parts.algorithm import Algorithm
+    from .algorithms.parts.objective import Objective
+    from .api import launch, load, minimize, problem, resume
+    from .errors import InputError, MissingRunsWarning, StorageError
+    from .plugins.definitions import algorithm, function
+    from .results import Results
+
+__version__ = "0.1.0"
+__all__ = [
+    "Algorithm",
+    "InputError",
+    "MissingRunsWarning",
+    "Objective",
+    "Results",
+    "StorageError",
+    "algorithm",
+    "function",
+    "launch",
+    "load",
+    "minimize",
+    "problem",
+    "resume",
+]
+
+# Each name is imported on first use, so that `import runner` and `runner --help` are quick.
+_HOMES = {
+    "algorithms.parts.algorithm": ["Algorithm"],
+    "algorithms.parts.objective": ["Objective"],
+    "api": ["launch", "load", "minimize", "problem", "resume"],
+    "errors": ["InputError", "MissingRunsWarning", "StorageError"],
+    "plugins.definitions": ["algorithm", "function"],
+    "results": ["Results"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f".{module}", __name__), name)
+    raise AttributeError(f"module 'runner' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -12,6 +12,18 @@ class StorageError(OSError):
     """The results location cannot be read or written. Commands print the message and exit 2."""
 
 
+class Interrupted(KeyboardInterrupt):
+    """A sweep was stopped by a signal, and is saved in `location`. Commands exit 130."""
+
+    def __init__(self, location: str) -> None:
+        super().__init__(f"the sweep is saved in {location}; launch it again to continue")
+        self.location = location
+
+
+class MissingRunsWarning(UserWarning):
+    """Results were loaded while some runs of their grid had not finished."""
+
+
 def unknown(kind: str, word: str, known: Iterable[str]) -> str:
     """Say that `word` is no known `kind`, and give the nearest valid spelling."""
     choices = list(known)

@@ -40,8 +40,12 @@ class Algorithm(BaseModel):
 
     def memory(self, dimension: int) -> int:
         """Roughly the bytes that a run needs, so that a grid that cannot fit is refused."""
+        return 8 * 6 * dimension * Algorithm.generation_size(self, dimension)
+
+    def generation_size(self, dimension: int) -> int:
+        """Roughly the evaluations in a generation, to estimate a budget that is given in generations."""
         population = getattr(self, "population", None)
-        return 8 * 6 * dimension * (population if isinstance(population, int) else 1)
+        return population if isinstance(population, int) else 1
 
     def start(self, objective: Objective, rng: np.random.Generator) -> Any:
         """Return the first state."""

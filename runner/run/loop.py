@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..algorithms.parts.objective import NEVER
 from . import checkpoint, ledger
 from .evaluator import Evaluator, RunOver
 from .spec import Stop
+from .streams import GlobalStreams
 
 SLICE_SECONDS = 0.03
 SAMPLES = 100  # of each diagnostic series
@@ -27,6 +28,8 @@ class Run:
         self.rng = np.random.Generator(np.random.PCG64(seed))
         problem.seed_noise(seed)
         self.evaluator = Evaluator(problem, stop)
+        built_in = problem.address and type(algorithm).__module__.startswith("runner.algorithms.")
+        self._streams = None if built_in else GlobalStreams(seed)
         self.state: Any = None
         self.started = False
         self.stop_reason = ""
@@ -48,23 +51,26 @@ class Run:
         counter = "generation" if self.stop.unit == "generations" else self.stop.unit
         return min(1.0, int(self._port[counter]) / self.stop.budget)
 
-    def advance(self) -> None:
-        """Run for about SLICE_SECONDS, or to the end."""
-        deadline = time.perf_counter() + SLICE_SECONDS
-        with self._timed(), suppress(RunOver):
-            while not self.stop_reason and time.perf_counter() < deadline:
+    def advance(self, seconds: float = SLICE_SECONDS) -> bool:
+        """Run for about `seconds`, but at least one step, and return whether the run is over."""
+        deadline = time.perf_counter() + seconds
+        with self._streams.installed() if self._streams else nullcontext(), self._timed(), suppress(RunOver):
+            while not self.stop_reason:
                 if self.started:
                     self._step()
                 else:
                     self._start()
                 self.stop_reason = self._reason()
                 self._sample()
+                if time.perf_counter() >= deadline:
+                    break
         self.evaluator.raise_pending()
         self.stop_reason = self._reason()
+        return bool(self.stop_reason)
 
     def finish(self) -> dict[str, Any]:
-        while not self.stop_reason:
-            self.advance()
+        while not self.advance():
+            pass
         return self.outcome()
 
     def _start(self) -> None:
@@ -127,6 +133,7 @@ class Run:
                 "state": self.state,
                 "evaluator": self.evaluator.save(),
                 "rng": self.rng.bit_generator.state,
+                "streams": self._streams and self._streams.states,
                 "loop": [self.seconds, self._samples, self._series, self._idle],
             }
         )
@@ -136,6 +143,8 @@ class Run:
         self.state, self.started = saved["state"], True
         self.evaluator.restore(saved["evaluator"])
         self.rng.bit_generator.state = saved["rng"]
+        if self._streams:
+            self._streams.states = saved["streams"]
         self.seconds, self._samples, self._series, self._idle = saved["loop"]
         self._pause_for_samples()
 

@@ -3,7 +3,8 @@
 import pyarrow as pa
 
 FORMAT_VERSION = 1
-METADATA = {b"swarm_runner_format": str(FORMAT_VERSION).encode()}
+FORMAT_KEY = b"format_version"
+METADATA = {FORMAT_KEY: str(FORMAT_VERSION).encode()}
 
 COUNTS = pa.list_(pa.int64())
 NUMBERS = pa.list_(pa.float64())

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+
+.PHONY: run test lint soak tools
+
+run: .venv/product
+	$(BIN)/runner launch grid.toml
+
+# Kernels are compiled afresh, into a cache of the tests' own.
+test: .venv/tools
+	rm -rf .numba_cache
+	NUMBA_CACHE_DIR="$(CURDIR)/.numba_cache" $(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lint: .venv/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+soak: .venv/tools
+	$(BIN)/python tests/soak.py
+
+tools: .venv/tools
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/product: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) .
+	@touch $@
+
+.venv/tools: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) '.[test,lint]'
+	@touch $@ .venv/product

@@ -1,0 +1,86 @@
+"""The functions that `import runner` offers."""
+
+import os
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .errors import InputError, MissingRunsWarning
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+    from .results import Results
+
+Location = str | os.PathLike[str]
+
+
+def launch(
+    grid: Location | Mapping[str, Any],
+    out: Location | None = None,
+    *,
+    workers: int | None = None,
+    address: str | None = None,
+) -> "Results":
+    """Run what `grid`, a file or a dict, still lacks in `out` (by default results/<name>)."""
+    from .grid import build_grid, from_mapping, read_document
+    from .sweep.launcher import folder_for, memory_limit, run_sweep
+
+    document = from_mapping(grid) if isinstance(grid, Mapping) else read_document(Path(grid).expanduser())
+    checked = build_grid(document, memory=memory_limit(address))
+    return run_sweep(checked, folder_for(checked, out), workers, address)
+
+
+def resume(location: Location, *, workers: int | None = None, address: str | None = None) -> "Results":
+    """Like `launch`, with the grid and the plug-ins that are kept in `location`."""
+    from .store.folder import Folder
+    from .sweep.launcher import memory_limit, run_sweep
+    from .sweep.record import recall_grid
+
+    folder = Folder(location)
+    return run_sweep(recall_grid(folder, memory_limit(address)), folder, workers, address)
+
+
+def load(location: Location) -> "Results":
+    """Open the runs that have finished. It changes nothing, and runs no plug-in."""
+    from .store.reader import read_results
+
+    results = read_results(location)
+    if results.missing:
+        message = f"{results.missing} of {results.plan.num_rows} runs in {results.location} are missing"
+        warnings.warn(message, MissingRunsWarning, stacklevel=2)
+    return results
+
+
+def problem(name: str, dimension: int, **options: Any) -> Any:
+    """A function to call: `f(points)` gives values, and `f.error(points)` their distance from the optimum."""
+    from .plugins.catalog import Catalog
+
+    try:
+        with Catalog().find("function", name).open() as function:
+            return function.build(dimension, function.resolve(dimension, options))
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def minimize(
+    fun: Callable[..., Any],
+    bounds: Any = None,
+    algorithm: Any = "pso",
+    evaluations: int | str = "10000*D",
+    seed: int = 0,
+    *,
+    target: float | None = None,
+    vectorized: bool = False,
+    options: Mapping[str, Any] | None = None,
+    **parameters: Any,
+) -> "OptimizeResult":
+    """Minimise `fun` in this process. `bounds` holds (low, high) for each coordinate.
+
+    Further keywords, or `options`, are the algorithm's parameters. A `runner.problem` needs no bounds.
+    """
+    from .run.single import minimize_once
+
+    settings = {**(options or {}), **parameters}
+    return minimize_once(fun, bounds, algorithm, evaluations, seed, target, vectorized, settings)

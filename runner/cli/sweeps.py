@@ -1,0 +1,145 @@
+"""The commands `launch`, `resume` and `status`."""
+
+import json
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from ..grid import Grid
+    from ..results import Results
+    from ..store.folder import Folder
+
+Directory = Annotated[str, typer.Argument(metavar="DIR", help="A results folder, or an s3:// location.")]
+Out = Annotated[
+    str | None, typer.Option(metavar="DIR", help="A folder or s3:// location. [default: results/<name>]")
+]
+Workers = Annotated[
+    int | None,
+    typer.Option(
+        min=0, metavar="N", help="Runs at once; 0 runs in this process. [default: one for each CPU]"
+    ),
+]
+Address = Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Join this Ray cluster, or 'auto'.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+MOST_ROWS = 20
+
+
+def launch(
+    grid: Annotated[Path, typer.Argument(metavar="GRID", help="The grid file.")],
+    out: Out = None,
+    workers: Workers = None,
+    address: Address = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the grid and say what would run.")
+    ] = False,
+) -> None:
+    """Run what a grid still lacks, and print the comparison.
+
+    \b
+    Example:
+      runner launch grid.toml --workers 4
+    """
+    from ..grid import build_grid, read_document
+    from ..sweep.launcher import folder_for, memory_limit, run_sweep
+
+    checked = build_grid(read_document(grid), memory=memory_limit(address))
+    folder = folder_for(checked, out)
+    if dry_run:
+        _preview(checked, folder)
+    else:
+        _conclude(run_sweep(checked, folder, workers, address))
+
+
+def resume(directory: Directory, workers: Workers = None, address: Address = None) -> None:
+    """Continue a sweep from the grid kept in its folder.
+
+    \b
+    Example:
+      runner resume results/grid
+    """
+    from .. import api
+
+    _conclude(api.resume(directory, workers=workers, address=address))
+
+
+def status(directory: Directory, as_json: AsJson = False) -> None:
+    """Count a sweep's runs, and show why any failed.
+
+    \b
+    Example:
+      runner status results/grid --json
+    """
+    from ..store.reader import read_results, status_of
+
+    state = status_of(read_results(directory))
+    if as_json:
+        print(json.dumps(state, indent=2))
+        return
+    print(
+        f"{state['name']}: "
+        + ", ".join(f"{state[key]:,} {key}" for key in ("total", "done", "failed", "pending"))
+    )
+    for run in state["unfinished"][:MOST_ROWS]:
+        print(f"  {run['progress']:4.0%} saved ({run['evaluations']:,} evaluations): {_run_name(run)}")
+    for run in state["failures"][:MOST_ROWS]:
+        print(f"  failed: {_run_name(run)}: {run['cause']}")
+    if max(len(state["unfinished"]), len(state["failures"])) > MOST_ROWS:
+        print("  ... --json lists them all.")
+    if trace := next((run["traceback"] for run in state["failures"] if run["traceback"]), None):
+        print(f"\nThe first failure (--json has each):\n{trace.rstrip()}")
+
+
+def exit_on_failures(results: "Results") -> None:
+    if results.failures:
+        where = shlex.quote(results.location)
+        print(
+            f"{len(results.failures):,} of the runs failed. `runner status {where}` shows why; "
+            "the next launch tries them again.",
+            file=sys.stderr,
+        )
+        raise typer.Exit(1)
+
+
+def _conclude(results: "Results") -> None:
+    from ..analysis import print_summary
+
+    print_summary(results)
+    print(f"Results are in {results.location}", file=sys.stderr)
+    exit_on_failures(results)
+
+
+def _preview(grid: "Grid", folder: "Folder") -> None:
+    from collections import Counter
+
+    from ..store.collector import Collector
+    from ..store.manifest import check_ours
+    from ..sweep.progress import duration
+
+    check_ours(folder)
+    seeds = grid.seeds if isinstance(grid.seeds, range) else set(grid.seeds)
+    stored = (run_id.rpartition("-") for run_id in Collector(folder, lambda _: None).done)
+    done = Counter(digest for digest, _, seed in stored if int(seed) in seeds)
+    left = [len(seeds) - (done[cell.digest] if done else 0) for cell in grid.cells]
+    seconds = sum(runs * cell.cost for runs, cell in zip(left, grid.cells, strict=True))
+    print(f"{grid.name}: {grid.size:,} runs, {grid.size - sum(left):,} done, {sum(left):,} to run")
+    for title, items in (
+        ("algorithms", [entry.label for entry in grid.algorithms]),
+        ("functions", [entry.label for entry in grid.functions]),
+        ("dimensions", list(dict.fromkeys(str(cell.dimension) for cell in grid.cells))),
+        ("budgets", list(dict.fromkeys(f"{cell.stop.budget:,} {cell.stop.unit}" for cell in grid.cells))),
+        ("seeds", [f"{len(seeds):,}"]),
+        ("reference", [grid.reference]),
+        ("results", [folder.location]),
+        ("time", [f"very roughly {duration(seconds)} on one core"]),
+    ):
+        more = f", and {len(items) - MOST_ROWS:,} more" if len(items) > MOST_ROWS else ""
+        print(f"  {title:<11} {', '.join(items[:MOST_ROWS])}{more}")
+
+
+def _run_name(run: dict[str, object]) -> str:
+    return f"{run['algorithm']} on {run['function']}, {run['dimension']}-D, seed {run['seed']}"

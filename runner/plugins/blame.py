@@ -1,0 +1,40 @@
+"""Point at the line of a user's own code that an error came from."""
+
+import sysconfig
+import traceback
+from pathlib import Path
+
+OURS = str(Path(__file__).parent.parent)
+LIBRARIES = (
+    OURS,
+    "<frozen",
+    *(sysconfig.get_paths()[key] for key in ("stdlib", "platstdlib", "purelib", "platlib")),
+)
+
+
+def is_library(file: str) -> bool:
+    return file.startswith(LIBRARIES) or "site-packages" in file or "dist-packages" in file
+
+
+def cause_of(error: BaseException) -> str:
+    """One line: the error, and the last place in the user's code that it passed."""
+    cause = f"{type(error).__name__}: {error}".removesuffix(": ")
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not is_library(frame.filename)]
+    if not frames:
+        return cause
+    return f"{Path(frames[-1].filename).name}, line {frames[-1].lineno}: {cause}"
+
+
+def traceback_of(error: BaseException) -> str:
+    """The traceback with no folder of this machine in it, since it is stored with the results."""
+    summary = traceback.TracebackException.from_exception(error)
+    text = "".join(summary.format())
+    link: traceback.TracebackException | None = summary
+    while link:
+        for frame in link.stack:
+            path = Path(frame.filename)
+            text = text.replace(
+                f'"{path}"', f'"{Path(*path.parts[-2:]) if is_library(str(path)) else path.name}"'
+            )
+        link = link.__cause__ or link.__context__
+    return text

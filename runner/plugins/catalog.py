@@ -1,0 +1,126 @@
+"""Every algorithm and function that a grid can name, wherever it is defined."""
+
+import pickle
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from .. import algorithms
+from ..benchmarks import FUNCTIONS
+from ..errors import InputError, unknown
+from .bundle import Bundle
+from .definitions import IN_PROCESS, Definition, Kind, canonical
+from .loader import load
+
+if TYPE_CHECKING:
+    from .snapshot import Snapshot
+
+ENTRY_POINTS = "swarm_runner.plugins"
+BUILT_IN: dict[Kind, Any] = {"algorithm": algorithms.ALGORITHMS, "function": FUNCTIONS}
+
+
+@dataclass(frozen=True)
+class Source:
+    """How any process gets hold of one algorithm or function."""
+
+    kind: Kind
+    name: str
+    origin: "Bundle | Snapshot | None" = None  # None for a built-in
+
+    @contextmanager
+    def open(self) -> Iterator[Any]:
+        """Yield an `Algorithm` class, or a function with `resolve` and `build`."""
+        if self.origin is None:
+            yield algorithms.load(self.name) if self.kind == "algorithm" else FUNCTIONS[self.name]
+        elif isinstance(self.origin, Bundle):
+            plugin = load(self.origin)
+            with plugin.active():
+                yield _usable(plugin.definitions[self.kind, canonical(self.name)])
+        else:
+            yield _usable(pickle.loads(self.origin.pickled))
+
+
+class Catalog:
+    """The built-ins, the given plug-ins, and what this process or an installed package has defined."""
+
+    def __init__(self, bundles: Sequence[Bundle] = ()) -> None:
+        self._sources: dict[tuple[Kind, str], Source] = {}
+        owners: dict[tuple[Kind, str], str] = {}
+        for bundle in bundles:
+            plugin = load(bundle)
+            for key, definition in plugin.definitions.items():
+                _refuse_built_in_name(definition, f"{bundle.entry}: ")
+                source = Source(definition.kind, definition.name, bundle)
+                if getattr(definition.subject, "__module__", None) != plugin.name:
+                    self._sources.setdefault(key, source)  # imported from beside it
+                elif key in owners:
+                    raise InputError(
+                        f"{owners[key]} and {bundle.entry} both define the {key[0]} '{key[1]}'. Rename one."
+                    )
+                else:
+                    self._sources[key], owners[key] = source, bundle.entry
+
+    def plugged_in(self) -> list[Source]:
+        """What the plug-in files define."""
+        return list(self._sources.values())
+
+    def names(self, kind: Kind) -> list[str]:
+        _load_entry_points()
+        extra = [item.name for item in (*self._sources.values(), *IN_PROCESS.values()) if item.kind == kind]
+        return list(dict.fromkeys([*BUILT_IN[kind], *extra]))
+
+    def find(self, kind: Kind, name: str) -> Source:
+        """Raises ValueError, with the nearest spelling, if nothing has that name."""
+        spelling = canonical(name)
+        key = kind, spelling
+        if key in self._sources:
+            return self._sources[key]
+        if spelling not in BUILT_IN[kind] and key not in IN_PROCESS:
+            _load_entry_points()
+        if key in IN_PROCESS:
+            from .snapshot import take_snapshot
+
+            _refuse_built_in_name(IN_PROCESS[key])
+            self._sources[key] = Source(kind, IN_PROCESS[key].name, take_snapshot(IN_PROCESS[key]))
+            return self._sources[key]
+        for candidate in (spelling, f"classic/{spelling}"):
+            if candidate in BUILT_IN[kind]:
+                return Source(kind, candidate)
+        known = self.names(kind)
+        if kind == "function" and "/" not in spelling:
+            known = [name.removeprefix("classic/") for name in known]
+        raise ValueError(f"{unknown(kind, spelling, known)} `runner list {kind}s` shows them all.")
+
+
+def _usable(definition: Definition) -> Any:
+    if definition.kind == "function":
+        return definition.facts
+    if isinstance(definition.subject, type):
+        return definition.subject
+    from .short_form import as_algorithm
+
+    return as_algorithm(definition.subject)
+
+
+def _refuse_built_in_name(definition: Definition, place: str = "") -> None:
+    if canonical(definition.name) in BUILT_IN[definition.kind]:
+        raise InputError(
+            f"{place}'{definition.name}' is the name of a built-in {definition.kind}. "
+            f'Give yours another, such as name="my-{definition.name}".'
+        )
+
+
+@cache
+def _load_entry_points() -> None:
+    from importlib.metadata import entry_points
+
+    for entry in entry_points(group=ENTRY_POINTS):
+        try:
+            entry.load()
+        except Exception as error:
+            raise InputError(
+                f"the installed plug-in '{entry.name}' ({entry.value}) failed to load: "
+                f"{type(error).__name__}: {error}. Repair or uninstall it."
+            ) from None

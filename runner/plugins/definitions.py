@@ -1,0 +1,98 @@
+"""The decorators `@runner.algorithm` and `@runner.function`, and where their definitions go."""
+
+import inspect
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Kind = Literal["algorithm", "function"]
+
+
+@dataclass(frozen=True)
+class Definition:
+    kind: Kind
+    name: str
+    subject: Any  # what was decorated
+    facts: Any = None  # a function's `UserFunction`
+
+
+Definitions = dict[tuple[Kind, str], Definition]
+
+# Those made by a script, a notebook or an installed package. A later one replaces an earlier one.
+IN_PROCESS: Definitions = {}
+_recipients = [IN_PROCESS]
+
+
+def canonical(name: str) -> str:
+    """One spelling for names that differ only in case, spaces, or _ against -."""
+    return re.sub(r"[\s_]+", "-", re.sub(r"\s*(/|\.\.|-)\s*", r"\1", name.strip())).lower()
+
+
+def algorithm(subject: Any = None, /, *, name: str | None = None) -> Any:
+    """Offer an optimizer to grids: a function `(objective, rng, **parameters)`, or an `Algorithm`."""
+    if isinstance(subject, str):
+        subject, name = None, subject
+
+    def register(subject: Any) -> Any:
+        if inspect.isclass(subject):
+            from ..algorithms.parts.algorithm import Algorithm
+
+            if not issubclass(subject, Algorithm):
+                raise TypeError(f"the class {subject.__name__} must derive from runner.Algorithm")
+        elif len(inspect.signature(subject).parameters) < 2:
+            raise TypeError(f"{subject.__name__} must take (objective, rng), and then its parameters")
+        return _record(Definition("algorithm", name or subject.__name__, subject))
+
+    return register if subject is None else register(subject)
+
+
+def function(
+    name: str | None = None,
+    lower: Any = None,
+    upper: Any = None,
+    *,
+    optimum: float | None = None,
+    dimension: int | None = None,
+    vectorized: bool = False,
+    start_lower: Any = None,
+    start_upper: Any = None,
+    target: float | None = None,
+) -> Callable[[Any], Any]:
+    """Offer a function to grids. Each bound is a number, or one for each coordinate."""
+    if callable(name):
+        raise TypeError("@runner.function needs the bounds: write @runner.function(lower=-5, upper=5)")
+
+    def register(call: Any) -> Any:
+        from .functions import UserFunction
+
+        title = name or call.__name__
+        facts = UserFunction(
+            title, call, lower, upper, start_lower, start_upper, dimension, optimum, target, vectorized
+        )
+        return _record(Definition("function", title, call, facts))
+
+    return register
+
+
+def name_of(subject: Any) -> str | None:
+    """The name under which an object was decorated in this process."""
+    return next((d.name for d in reversed(IN_PROCESS.values()) if d.subject is subject), None)
+
+
+@contextmanager
+def recording(into: Definitions) -> Iterator[None]:
+    _recipients.append(into)
+    try:
+        yield
+    finally:
+        _recipients.pop()
+
+
+def _record(definition: Definition) -> Any:
+    key, recipient = (definition.kind, canonical(definition.name)), _recipients[-1]
+    if key in recipient and recipient is not IN_PROCESS:
+        raise ValueError(f"the {definition.kind} '{definition.name}' is defined twice; rename one")
+    recipient[key] = definition
+    return definition.subject

@@ -1,0 +1,1 @@
+"""A sweep: run what a grid still lacks, and keep the results safe."""

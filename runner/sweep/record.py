@@ -1,0 +1,117 @@
+"""Keep a grid and its plug-ins with the results, and get them back."""
+
+import platform
+from contextlib import suppress
+from importlib import metadata
+from pathlib import PurePath
+from typing import Any
+
+from ..errors import InputError
+from ..grid import Document, Grid, build_grid
+from ..grid.entries import Entry
+from ..grid.values import key_spelling
+from ..plugins.bundle import Bundle
+from ..store import layout, schema
+from ..store.folder import Folder
+from ..store.manifest import Manifest, require_manifest, write_manifest
+
+PACKAGES = (
+    "swarm-runner",
+    "numpy",
+    "numba",
+    "llvmlite",
+    "scipy",
+    "pyarrow",
+    "ray",
+    "cmaes",
+    "optproblems",
+    "ioh",
+)
+
+
+def record_grid(folder: Folder, grid: Grid) -> Manifest:
+    for bundle in grid.bundles:
+        for name, content in bundle.files.items():
+            if folder.read(copy := f"{layout.PLUGINS}/{bundle.digest}/{name}") != content:
+                folder.write(copy, content)
+    data, text = _without_paths(grid.document)
+    manifest = {
+        "format_version": schema.FORMAT_VERSION,
+        "name": grid.name,
+        "reference": grid.reference,
+        "floor": grid.floor,
+        "grid": data,
+        "grid_text": text,
+        "versions": _versions(),
+        "plugins": [{"entry": b.entry, "digest": b.digest, "files": sorted(b.files)} for b in grid.bundles],
+        "defined_in_python": [
+            source.name for source in grid.sources.values() if not isinstance(source.origin, Bundle | None)
+        ],
+        "algorithms": [_algorithm_facts(entry) for entry in grid.algorithms],
+        "functions": [_function_facts(entry) for entry in grid.functions],
+        "seeds": len(grid.seeds) if isinstance(grid.seeds, range) else list(grid.seeds),
+        "cells": [[c.digest, c.algorithm.label, c.function.label, c.dimension] for c in grid.cells],
+    }
+    write_manifest(folder, manifest)
+    return manifest
+
+
+def recall_grid(folder: Folder, memory: int | None = None) -> Grid:
+    manifest = require_manifest(folder)
+    bundles = [_recall_bundle(folder, kept) for kept in manifest["plugins"]]
+    data = {key: value for key, value in manifest["grid"].items() if key_spelling(key) != "name"}
+    title = f"the grid kept in {folder.location}"
+    try:
+        return build_grid(
+            Document(data | {"name": manifest["name"]}, title, manifest["grid_text"]), bundles, memory
+        )
+    except InputError as error:
+        if not manifest["defined_in_python"]:
+            raise
+        raise InputError(
+            f"{error}\n{', '.join(manifest['defined_in_python'])} came from a script, a notebook or an "
+            "installed package. Run that script again, or install that package, to resume."
+        ) from None
+
+
+def _recall_bundle(folder: Folder, kept: dict[str, Any]) -> Bundle:
+    home = f"{layout.PLUGINS}/{kept['digest']}"
+    bundle = Bundle(kept["entry"], {name: folder.read(f"{home}/{name}") or b"" for name in kept["files"]})
+    if bundle.digest != kept["digest"]:
+        raise InputError(
+            f"the copy of {kept['entry']} in {folder.describe(home)} was changed or lost. "
+            "Launch the original grid into this folder again; finished runs are kept."
+        )
+    return bundle
+
+
+def _without_paths(document: Document) -> tuple[dict[str, Any], str | None]:
+    """An absolute path can hold a user's name, and results are for sharing."""
+    data, text = dict(document.data), document.text
+    for key, paths in document.data.items():
+        if key_spelling(key) in ("plugins", "files") and paths:
+            paths = [str(path) for path in (paths if isinstance(paths, list) else [paths])]
+            data[key] = [PurePath(path).name if PurePath(path).is_absolute() else path for path in paths]
+            for path, name in zip(paths, data[key], strict=True):
+                text = text and text.replace(path, name)
+    return data, text
+
+
+def _versions() -> dict[str, str]:
+    versions = {"python": platform.python_version()}
+    for package in PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return versions
+
+
+def _algorithm_facts(entry: Entry) -> dict[str, Any]:
+    with entry.source.open() as kind:
+        facts = {"citation": kind.citation, "reconstruction": bool(kind.reconstruction)}
+    return {"label": entry.label, "name": entry.source.name} | facts
+
+
+def _function_facts(entry: Entry) -> dict[str, Any]:
+    with entry.source.open() as function:
+        facts = {"title": function.title, "traits": list(function.traits)}
+    return {"label": entry.label, "name": entry.source.name} | facts

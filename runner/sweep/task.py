@@ -1,0 +1,120 @@
+"""The task that a worker runs: one run, from its checkpoint if it has one, to its Parquet file."""
+
+import json
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from ..errors import InputError, StorageError
+from ..plugins.blame import cause_of, traceback_of
+from ..plugins.catalog import Source
+from ..results import Failure
+from ..run.spec import Cell
+from ..store import layout
+from ..store.files import checkpoint_bytes, row_bytes
+from ..store.folder import Folder
+
+REPORT_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Order:
+    """What all the tasks of one launch share."""
+
+    location: str
+    token: bytes
+    checkpoint_seconds: float
+    sources: dict[tuple[Any, str], Source]
+
+
+@dataclass(frozen=True)
+class Advanced:
+    share: float
+    evaluations: int
+
+
+@dataclass(frozen=True)
+class Saved:
+    """A checkpoint or a result. `data` is there if the worker could not write it itself."""
+
+    subfolder: str
+    data: bytes | None
+
+
+@dataclass(frozen=True)
+class Restarted:
+    """The checkpoint was whole, but does not fit this version of the algorithm."""
+
+
+def perform(
+    stopping: Callable[[], bool], order: Order, cell: Cell, seed: int, checkpoint: bytes | None
+) -> Iterator[Advanced | Saved | Restarted | Failure]:
+    try:
+        yield from _perform(stopping, order, cell, seed, checkpoint)
+    except (Exception, SystemExit) as error:
+        yield Failure(cell.run_id(seed), cause_of(error), traceback_of(error))
+
+
+def _perform(
+    stopping: Callable[[], bool], order: Order, cell: Cell, seed: int, checkpoint: bytes | None
+) -> Iterator[Advanced | Saved | Restarted]:
+    from ..run.loop import Run
+    from ..run.threads import one_thread
+
+    run_id, options = cell.run_id(seed), cell.function_options(seed)
+    algorithm_source = order.sources["algorithm", cell.algorithm.name]
+    function_source = order.sources["function", cell.function.name]
+    with function_source.open() as function, algorithm_source.open() as kind:
+        algorithm = kind(**cell.algorithm.settings).resolve(cell.dimension)
+        run = Run(algorithm, function.build(cell.dimension, options), cell.stop, seed)
+        if checkpoint:
+            try:
+                run.restore(checkpoint)
+            except (LookupError, AttributeError, TypeError, ValueError):
+                run = Run(algorithm, function.build(cell.dimension, options), cell.stop, seed)
+                yield Restarted()
+        saved = reported = time.monotonic()
+        with one_thread():
+            while not run.advance():
+                stop, now = stopping(), time.monotonic()
+                if stop or now - saved >= order.checkpoint_seconds:
+                    data = checkpoint_bytes(run_id, run.save(), run.share, run.evaluator.evaluations)
+                    yield _deliver(order, layout.CHECKPOINTS, run_id, data)
+                    saved = time.monotonic()
+                if stop:
+                    return
+                if now - reported >= REPORT_SECONDS:
+                    yield Advanced(run.share, run.evaluator.evaluations)
+                    reported = now
+    row = run.outcome() | {
+        "run_id": run_id,
+        "algorithm": cell.algorithm.label,
+        "function": cell.function.label,
+        "dimension": cell.dimension,
+        "seed": seed,
+        "algorithm_name": cell.algorithm.name,
+        "function_name": cell.function.name,
+        "parameters": json.dumps(cell.algorithm.settings, sort_keys=True),
+        "function_options": json.dumps(options, sort_keys=True),
+    }
+    yield _deliver(order, layout.FINISHED, run_id, row_bytes(row))
+
+
+def _deliver(order: Order, subfolder: str, run_id: str, data: bytes) -> Saved:
+    if folder := _visible_folder(order.location, order.token):
+        with suppress(StorageError):  # the launcher tries in turn, and says what is wrong
+            folder.write(layout.run_file(subfolder, run_id), data)
+            return Saved(subfolder, None)
+    return Saved(subfolder, data)
+
+
+@lru_cache(maxsize=4)
+def _visible_folder(location: str, token: bytes) -> Folder | None:
+    """The launcher's own folder, and not just one at the same path, has this launch's token."""
+    with suppress(StorageError, InputError):
+        folder = Folder(location)
+        return folder if folder.read(layout.MARKER) == token else None
+    return None

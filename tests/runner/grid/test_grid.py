@@ -1,0 +1,149 @@
+import codecs
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from runner.grid import build_grid, from_mapping, read_document, values
+from support.sweeps import GRID, command, small
+
+
+def cells(**changes):
+    return build_grid(from_mapping(small(**changes))).cells
+
+
+def digests(tmp_path, content):
+    path = tmp_path / "my grïd.toml"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    grid = build_grid(read_document(path))
+    return [(cell.digest, cell.algorithm.label, cell.function.label) for cell in grid.cells], list(grid.seeds)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        codecs.BOM_UTF8 + GRID.encode(),
+        GRID.encode("utf-16"),
+        GRID.encode("utf-16-le"),
+        GRID.replace("\n", "\r\n"),
+        ("# Müller's café\n" + GRID).encode("cp1252"),
+        GRID.replace('"clpso"', '" CLPSO "').replace("classic/sphere", "Classic / Sphere"),
+        GRID.replace("classic/", "").replace("[5]", "5").replace("seeds", "Seeds"),
+        GRID.replace("400", "4e2"),
+        GRID.replace("400", '"0.4k"'),
+        GRID.replace("400", '"80 * D"'),
+        GRID.replace("400", "{ 5 = 400, 9 = 1 }").replace("= 3", "= [0, 1, 2]"),
+        GRID.replace('"pso"', '{ name = "PSO", population = 40.0, Bounds = "Clamp" }'),
+    ],
+)
+def test_a_grid_as_people_write_it_is_the_clean_grid(tmp_path, content):
+    assert digests(tmp_path, content) == digests(tmp_path, GRID)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "message"),
+    [
+        ("seeds = 3", "seeds = ", 4, "not valid TOML"),
+        ('"pso"', "“pso”", 1, "straight quotes"),
+        ("seeds", "seedz", 4, "Did you mean 'seeds'"),
+        ('"clpso"', '\n"clpos"', 2, "Did you mean 'clpso'"),
+        ("classic/rastrigin", "rastrigen", 2, "Did you mean 'rastrigin'"),
+        ('"clpso"', '\n\n{ name = "pso", populaton = 3 }', 3, "Did you mean 'population'"),
+        ('"clpso"', '{ name = "clpso", population = 2 }', 1, "population = 2"),
+        ('"clpso"', '{ name = "pso", c1 = true }', 1, "must be a number"),
+        ('"clpso"', '{ name = "pso", c1 = [] }', 1, "empty"),
+        ('"clpso"', '"PSO"', 1, "used twice"),
+        ('"classic/sphere"', '"yao/f9..f2"', 2, "no range"),
+        ('"classic/sphere"', '"cec2005/f3"', 2, "2, 10, 30, 50"),
+        ('"classic/sphere"', '{ name = "sphere", shiftt = 0.1 }', 2, "'shift'"),
+        ("[5]", "[]", 3, "empty"),
+        ("= 3", "= [1, 1]", 4, "twice"),
+        ("= 3", "= -3", 4, "whole number"),
+        ("= 3", "= 3e9", 4, "limit"),
+        ("400", "400.5", 5, "whole number"),
+        ("400", '"200.000"', 5, "two numbers"),
+        ("400", "{ 6 = 400 }", 5, "dimension 5"),
+        ("400", "400\ngenerations = 5", 6, "not both"),
+        ("400", '400\nplugins = ["gone.py"]', 6, "no file"),
+        ("400", '400\nreference = "clpsoo"', 6, "Did you mean 'clpso'"),
+        ("400", "400\npopulation = 2", 6, "clpso: population = 2"),
+        ("400", "400\npopulation = 1e13", 1, "memory"),
+    ],
+)
+def test_a_mistake_is_named_with_its_line_and_writes_nothing(tmp_path, old, new, line, message):
+    path = tmp_path / "grid.toml"
+    path.write_text(GRID.replace(old, new))
+    result = command("launch", path, "--out", tmp_path / "out")
+    assert result.exit_code == 2
+    assert f"grid.toml, line {line}:" in result.stderr
+    assert message in result.stderr
+    assert not (tmp_path / "out").exists()
+
+
+@given(st.integers(1, 10**12))
+def test_counts_are_exact_in_every_form(number):
+    forms = (
+        number,
+        float(number),
+        f"{number:,}",
+        f"{number:_}",
+        f"{number / 1000:.3f}k",
+        f"{number / 1e6:.6f}M",
+    )
+    assert {values.count(form) for form in forms} == {number}
+
+
+def test_ranges_wildcards_and_sweeps_expand_in_order():
+    swept = {"name": "pso", "bounds": ["clamp", "skip"], "population": [10, 20]}
+    grid = build_grid(from_mapping(small(algorithms=[swept], functions=["yao/f9..f11", "uapso/*"])))
+    assert [entry.label for entry in grid.algorithms] == [
+        f"pso[bounds={rule},population={size}]" for rule in ("clamp", "skip") for size in (10, 20)
+    ]
+    assert [entry.label for entry in grid.functions][:3] == ["yao/f9", "yao/f10", "yao/f11"]
+    assert grid.size == 4 * 8 * 3
+
+
+def test_an_algorithms_own_population_and_budget_win():
+    algorithms = ["pso", {"name": "clpso", "population": 9, "generations": 7}]
+    found = cells(algorithms=algorithms, dimensions=[5, 6], population={5: 11, 6: "2*D"})
+    assert [cell.algorithm.settings["population"] for cell in found] == [11, 9, 12, 9]
+    assert [cell.stop.unit for cell in found[:2]] == ["evaluations", "generations"]
+
+
+def test_entries_that_share_a_name_are_told_apart():
+    found = cells(functions=["sphere", {"name": "sphere", "shift": 0.1}])
+    assert [cell.function.label for cell in found] == ["classic/sphere", "classic/sphere[shift=0.1]"]
+
+
+def test_as_published_caps_the_authors_counter():
+    found = cells(algorithms=["acpso", "pso"], as_published=True)
+    assert [cell.stop.unit for cell in found] == ["published", "evaluations"]
+
+
+def test_only_what_decides_a_result_is_in_its_identity():
+    (plain,) = cells()
+    assert (
+        cells(algorithms={"name": "pso", "label": "x", "c1": 2.05}, floor=1, seeds=9)[0].digest
+        == plain.digest
+    )
+    changes = (
+        {"population": 41},
+        {"evaluations": 401},
+        {"dimensions": 6},
+        {"target": 1},
+        {"functions": "yao/f1"},
+    )
+    assert len({plain.digest, *(cells(**change)[0].digest for change in changes)}) == 6
+
+
+def test_a_parameter_added_later_changes_no_identity_at_its_default(monkeypatch):
+    from runner import algorithms
+
+    class Later(algorithms.load("pso")):
+        added_later = ("novelty",)
+        novelty: float = 0.0
+
+    before = cells()[0].digest
+    monkeypatch.setattr(algorithms, "load", lambda name: Later)
+    assert cells()[0].digest == before
+    assert cells(algorithms={"name": "pso", "novelty": 1})[0].digest != before

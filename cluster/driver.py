@@ -46,6 +46,11 @@ def attached(
             ray.shutdown()
 
 
+def forget_token() -> None:
+    """Ray remembers the first token that it reads; make it look again."""
+    ray._raylet.AuthenticationTokenLoader.instance().reset_cache()  # type: ignore[attr-defined]
+
+
 @contextmanager
 def silenced() -> Iterator[None]:
     """Keep Ray's log off the terminal: whatever matters becomes an event or a ClusterError."""

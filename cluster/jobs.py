@@ -1,4 +1,4 @@
-"""Ray's Jobs API: commands that run on a cluster's head and outlive the terminal. Needs only the dashboard."""
+"""Ray's Jobs API: commands that run on a cluster's head and outlive the terminal."""
 
 import asyncio
 import hashlib
@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from .driver import ray, silenced
+from .driver import forget_token, ray, silenced
 from .environment import variables
 from .errors import TOKEN_FIX, ClusterError
 from .head import OFFER, PYTHON, note_interpreter
@@ -55,6 +55,8 @@ class Dashboard:
 
     def __init__(self, url: str) -> None:
         self.url = _checked(url)
+        if not ray.is_initialized():
+            forget_token()
         with self._explained(), variables({"RAY_ADDRESS": None, "RAY_API_SERVER_ADDRESS": None}):
             try:
                 self._client = _Client(self.url)
@@ -80,7 +82,7 @@ class Dashboard:
     def submit(
         self, module: str, arguments: Sequence[str], labels: Mapping[str, str], folder: Path | None = None
     ) -> str:
-        """Run `python -m module arguments` with this machine's code, in a copy of `folder`. Returns the id."""
+        """Run `python -m module arguments` with this code, in a copy of `folder`; return its id."""
         with self._explained(), packed_code() as code, variables({"RAY_RUNTIME_ENV_IGNORE_GITIGNORE": "1"}):
             runtime_env = {
                 "py_modules": [code],

@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 from urllib.parse import urlsplit
 
-from .driver import attached, ray, silenced
+from .driver import attached, forget_token, ray, silenced
 from .environment import variables
 from .errors import TOKEN_FIX, ClusterError
 from .session import Session
@@ -106,6 +106,7 @@ def _inspect(address: str) -> None:
     from ray._private.ray_constants import KV_NAMESPACE_CLUSTER
     from ray._raylet import GcsClient  # type: ignore[attr-defined]
 
+    forget_token()
     try:
         ensure_token_if_auth_enabled(create_token_if_missing=False)
         head = GcsClient(address=address)

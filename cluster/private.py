@@ -33,19 +33,20 @@ def private_session(workers: int | None, stopped: Callable[[], bool]) -> Iterato
     # The token keeps the machine's other users out, and exists only in these processes.
     own = {"RAY_AUTH_TOKEN": secrets.token_hex(32), **dict.fromkeys(OTHER_RAYS)}
     with variables(own), Keeper(workers) as keeper:
-        from .driver import attached, ray_constants  # Ray loads here while it also loads in the keeper
+        # Ray loads here while it also loads in the keeper.
+        from .driver import attached, forget_token, ray_constants
         from .session import Session
 
         if (address := keeper.address(stopped)) is None:
             yield None
             return
         import_path = [str(Path(entry).absolute()) for entry in sys.path]
-        with (
-            _own_token(),
-            replaced(ray_constants, "ENABLE_RAY_CLUSTER", False),
-            attached(address, import_path),
-        ):
-            yield Session(workers=None, check=keeper.check)
+        forget_token()
+        try:
+            with replaced(ray_constants, "ENABLE_RAY_CLUSTER", False), attached(address, import_path):
+                yield Session(workers=None, check=keeper.check)
+        finally:
+            forget_token()
 
 
 class Keeper:
@@ -93,15 +94,3 @@ class Keeper:
     def check(self) -> None:
         if self._process.poll() is not None:
             raise ClusterError("the local Ray instance was killed. Launch again to continue.")
-
-
-@contextmanager
-def _own_token() -> Iterator[None]:
-    """Ray remembers the first token that it reads; make it look again, before and after."""
-    from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
-
-    AuthenticationTokenLoader.instance().reset_cache()
-    try:
-        yield
-    finally:
-        AuthenticationTokenLoader.instance().reset_cache()

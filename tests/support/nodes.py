@@ -1,5 +1,6 @@
 """A real Ray cluster on loopback: a head without CPUs, and worker nodes that can be added and killed."""
 
+import atexit
 import os
 import secrets
 import shlex
@@ -16,7 +17,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-import ray  # noqa: F401 (it brings psutil)
+import pytest
+import ray  # brings psutil
 
 # isort: split
 import psutil
@@ -28,7 +30,8 @@ HEAD = "127.0.0.2"  # Ray would replace 127.0.0.1 by the machine's network addre
 # Ray looks up the route to a public address to learn its own, unless clusters are off; but then `ray start`
 # refuses to join. So they are off in the environment, and on for that one check.
 RAY_COMMAND = """
-import ray.scripts.scripts as cli
+import os, threading, ray.scripts.scripts as cli
+threading.Thread(target=lambda: (os.read(0, 1), os.killpg(0, 9)), daemon=True).start()  # ends with the tests
 cli.ray_constants.ENABLE_RAY_CLUSTER = True
 cli.services.node_ip_address_from_perspective = lambda address=None: "127.0.0.1"
 cli.main()
@@ -83,6 +86,23 @@ def mount_namespace():
         if shutil.which("unshare") and subprocess.run(probe, capture_output=True).returncode == 0:
             return command
     return None
+
+
+@cache
+def _shared_cluster():
+    shared = Cluster().__enter__()
+    atexit.register(shared.__exit__)
+    return shared
+
+
+@pytest.fixture(name="cluster")
+def cluster_fixture(monkeypatch):
+    """One cluster for all tests, with its token in the environment. A test resizes it to what it needs."""
+    shared = _shared_cluster()
+    for name, value in shared.client_environment.items():
+        monkeypatch.setenv(name, value)
+    monkeypatch.setattr(ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False)
+    return shared
 
 
 class Cluster:
@@ -180,7 +200,7 @@ class Node:
                 command,
                 env=environment | marking(self.mark),
                 cwd=log.parent,
-                stdin=subprocess.DEVNULL,
+                stdin=subprocess.PIPE,
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
@@ -199,4 +219,5 @@ class Node:
         if self.alive:
             os.killpg(self.process.pid, signal.SIGKILL)
         kill_marked(self.mark)
+        self.process.stdin.close()
         self.process.wait()

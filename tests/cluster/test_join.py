@@ -1,0 +1,96 @@
+"""Joining a real cluster, whose nodes come and go."""
+
+import platform
+import socket
+from pathlib import Path
+
+import pytest
+import ray
+
+from runner.cluster import ClusterError, Failed, Finished, Message, Task, Waiting, connect
+from runner.cluster.shipping import packed_code
+from support import tasks
+from support.nodes import cluster_fixture, free_port, until  # noqa: F401
+
+
+def refusal(address):
+    with pytest.raises(ClusterError) as caught, connect(address, None):
+        pass
+    assert not ray.is_initialized()
+    return str(caught.value)
+
+
+@pytest.mark.parametrize("address", ["head", "http://127.0.0.1:8265", "ray://127.0.0.1:10001", "h:99999", ""])
+def test_a_malformed_address(address):
+    assert "Give host:port" in refusal(address)
+
+
+def test_an_address_where_nothing_listens():
+    assert "cannot reach" in refusal(f"127.0.0.1:{free_port()}")
+
+
+def test_a_silent_listener(monkeypatch):
+    monkeypatch.setattr("runner.cluster.join.ANSWER_SECONDS", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        assert "does not answer as a Ray head" in refusal(f"127.0.0.1:{server.getsockname()[1]}")
+
+
+def test_the_dashboards_port(cluster):
+    assert "not the dashboard's" in refusal(cluster.url.removeprefix("http://"))
+
+
+def test_a_wrong_token(cluster, monkeypatch):
+    monkeypatch.setenv("RAY_AUTH_TOKEN", "not-the-token")
+    message = refusal(cluster.address)
+    assert "RAY_AUTH_TOKEN" in message
+    assert "not-the-token" not in message
+
+
+def test_another_version_of_ray_or_python(cluster, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(ray, "__version__", "2.0.0")
+        assert "this is Ray 2.0.0" in refusal(cluster.address)
+    monkeypatch.setattr(platform, "python_version", lambda: "3.99.0")
+    assert "on Python 3.99.0. Install the same" in refusal(cluster.address)
+
+
+def test_it_waits_for_cpus_follows_the_nodes_and_sends_its_own_code(cluster, tmp_path):
+    cluster.resize(0)
+    with connect(cluster.address, None) as pool:
+        until(lambda: pool.slots == 0, "the nodes to be missed")
+        events = []
+        for event in pool.run(tasks.describe, [Task("a", tuple)]):
+            events.append(event)
+            if isinstance(event, Waiting):
+                assert "no CPUs" in event.reason
+                cluster.resize(2)
+        [seen] = [event.item for event in events if isinstance(event, Message)]
+        assert seen["code"].startswith(str(cluster.folder))
+        assert seen["environment"]["OMP_NUM_THREADS"] == "1"
+        until(lambda: pool.slots == 2, "both nodes")
+
+        gate, began, events = tmp_path / "gate", [], []
+        for event in pool.run(tasks.act, [Task(key, lambda: ("hold", gate)) for key in "ab"]):
+            events.append(event)
+            if isinstance(event, Message) and event.item == "began":
+                began.append(event.key)
+                if len(began) == 2:
+                    cluster.resize(1)
+                    gate.touch()
+        assert len(began) == 3
+        assert {event for event in events if isinstance(event, Finished | Failed)} == set(map(Finished, "ab"))
+        until(lambda: pool.slots == 1, "the lost node to be missed")
+
+    cluster.resize(2)
+    with connect(cluster.address, 1) as pool:
+        events = pool.run(tasks.span, [Task(key, lambda: (0.5,)) for key in "ab"])
+        first, second = sorted(event.item for event in events if isinstance(event, Message))
+        assert first[1] <= second[0]
+
+
+def test_the_code_that_is_sent_has_no_links_and_no_caches():
+    """A cache would change the upload's name, and nodes would compile the kernels anew for each launch."""
+    with packed_code() as code:
+        paths = list(Path(code).rglob("*"))
+        assert {"algorithms", "benchmarks", "cluster"} <= {p.parent.name for p in paths if p.suffix == ".py"}
+        assert not [path for path in paths if path.is_symlink() or path.name == "__pycache__"]

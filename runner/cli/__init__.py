@@ -12,7 +12,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError, Interrupted, MissingRunsWarning, StorageError
-from . import compare, listing, plugins, sweeps
+from . import compare, listing, plugins, remote, sweeps
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -47,6 +47,8 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "launch": sweeps.launch,
     "resume": sweeps.resume,
     "status": sweeps.status,
+    "submit": remote.submit,
+    "fetch": remote.fetch,
     "compare": compare.compare,
     "report": compare.report,
     "list": listing.list_available,
@@ -54,6 +56,12 @@ COMMANDS: dict[str, Callable[..., None]] = {
 }
 for name, command in COMMANDS.items():
     app.command(name)(_with_exit_status(command))
+
+job = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help=remote.JOB_HELP)
+job.command("status")(_with_exit_status(remote.job_status))
+job.command("log")(_with_exit_status(remote.job_log))
+job.command("stop")(_with_exit_status(remote.job_stop))
+app.add_typer(job, name="job")
 
 
 def _print_version(wanted: bool) -> None:

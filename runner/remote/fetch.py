@@ -1,0 +1,29 @@
+"""Bring results from a cluster's head to this machine, through the dashboard."""
+
+import tempfile
+import zipfile
+from pathlib import Path
+
+from ..cluster.jobs import Dashboard
+from ..errors import StorageError
+from ..results import Results
+from ..store.folder import Folder
+from ..store.manifest import check_ours
+from . import job as entry_point
+from .archive import merge
+
+
+def fetch_results(dashboard: Dashboard, location: str, local: Folder) -> Results:
+    """`local` changes only once everything has arrived whole."""
+    check_ours(local)
+    with tempfile.TemporaryDirectory() as scratch:
+        download, unpacked = Path(scratch, "results.zip"), Path(scratch, "results")
+        try:
+            dashboard.download(entry_point.__name__, ["pack", location], download)
+            with zipfile.ZipFile(download) as archive:
+                archive.extractall(unpacked)
+        except OSError as error:
+            raise StorageError(
+                f"cannot keep the download in {scratch}: {error.strerror}. Free some space, or set TMPDIR."
+            ) from None
+        return merge(Folder(unpacked), local)

@@ -88,14 +88,14 @@ class Problem:
             points[:, chosen] = parts
             return self.error(points)
         with self._lock:
-            self._entry(self.data, FOCUS, context.ctypes.data, len(chosen), chosen.ctypes.data)
+            self._entry(self.data, FOCUS, address_of(context), len(chosen), address_of(chosen))
             return self._evaluate(IN_CONTEXT, parts)
 
     def _evaluate(self, mode: int, rows: Array) -> Array:
         if callable(self._evaluator):
             return self._evaluator(rows)
         errors = np.empty(len(rows))
-        self._entry(self.data, mode, rows.ctypes.data, len(rows), errors.ctypes.data)
+        self._entry(self.data, mode, address_of(rows), len(rows), address_of(errors))
         return errors
 
     def _coordinates(self, coordinates: ArrayLike) -> NDArray[np.int64]:
@@ -118,6 +118,13 @@ class Problem:
     def __repr__(self) -> str:
         options = "".join(f", {name}={value!r}" for name, value in self.options.items())
         return f"Problem({self.name!r}, dimension={self.dimension}{options})"
+
+
+def address_of(array: Any) -> int:
+    try:  # several times faster than `array.ctypes`, which takes longer than most batches
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))
+    except (TypeError, ValueError):  # read-only or empty
+        return array.ctypes.data
 
 
 def _floats(values: ArrayLike) -> Array:

@@ -21,7 +21,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import ArrayLike, NDArray
 
-from ..problem import ENTRY, FOCUS, FULL, IN_CONTEXT
+from ..problem import ENTRY, FOCUS, FULL, IN_CONTEXT, address_of
 from .compiler import Entry, inline
 from .lanes import WIDTH, load, load_tail, store
 
@@ -51,20 +51,20 @@ class Stage:
         for name, value in {"entry": self.address, **fields}.items():
             if isinstance(value, Stage):
                 value = value.data
-            self._record[name] = value.ctypes.data if isinstance(value, np.ndarray) else value
-        self.data: int = self._record.ctypes.data
+            self._record[name] = address_of(value) if isinstance(value, np.ndarray) else value
+        self.data: int = address_of(self._record)
 
     def error(self, point: NDArray[np.float64]) -> float:
         """The error at one contiguous point."""
         error = np.empty(1)
-        ENTRY(self.address)(self.data, FULL, point.ctypes.data, 1, error.ctypes.data)
+        ENTRY(self.address)(self.data, FULL, address_of(point), 1, address_of(error))
         return float(error[0])
 
 
 def buffer(size: int, content: ArrayLike = 0.0) -> NDArray[np.float64]:
     """Memory that starts on a cache line and ends in slack. Zeros serve as int64 as well."""
     memory = np.zeros(size + SLACK + 8)
-    start = -memory.ctypes.data % 64 // 8
+    start = -address_of(memory) % 64 // 8
     if np.ndim(content) or content:
         memory[start : start + size] = content
     return memory[start:]

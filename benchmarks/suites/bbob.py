@@ -78,7 +78,7 @@ FUNCTIONS = [
         search=(-5.0, 5.0),
         start=(-5.0, 5.0),
         option_names=("instance",),
-        cost=200.0,
+        cost=100.0,
         valid_dimensions=range(2, UNLIMITED),
     )
     for number, (title, traits) in enumerate(TABLE, 1)

@@ -23,6 +23,7 @@ DIMENSION, BATCH = 30, 50
 ROUNDS, ROUND_SECONDS = 3, 0.01
 
 
+@threadpool_limits.wrap(limits=1)
 def measure() -> None:
     """Print the table. Both sides are called from Python on the same points, and timed in CPU time."""
     table = Table("function", "peer", box=None)
@@ -79,14 +80,13 @@ def _nanoseconds(evaluate: Callable[[Array], Any], points: Array) -> float:
     """The best of a few rounds, each long enough for the clock."""
     rounds: list[float] = []
     repeats = 1
-    with threadpool_limits(1):
-        while len(rounds) < ROUNDS:
-            started = time.process_time()
-            for _ in range(repeats):
-                evaluate(points)
-            seconds = time.process_time() - started
-            if seconds < ROUND_SECONDS:
-                repeats *= 4
-            else:
-                rounds.append(seconds / repeats)
+    while len(rounds) < ROUNDS:
+        started = time.process_time()
+        for _ in range(repeats):
+            evaluate(points)
+        seconds = time.process_time() - started
+        if seconds < ROUND_SECONDS:
+            repeats *= 4
+        else:
+            rounds.append(seconds / repeats)
     return min(rounds) / len(points) * 1e9

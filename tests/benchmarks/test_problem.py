@@ -26,6 +26,8 @@ def test_any_array_like_is_taken():
     spaced = np.repeat(points, 2, axis=1)[:, ::2]
     for form in points.tolist(), points.astype(int), points.astype(">f4"), np.asfortranarray(points), spaced:
         assert problem(form) == pytest.approx(expected)
+    points.flags.writeable = False
+    assert problem(points) == pytest.approx(expected)
     assert type(problem((0, 1, 2))) is float
     assert problem(np.empty((0, 3))).shape == (0,)
 

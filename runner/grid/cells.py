@@ -142,4 +142,4 @@ def _setting(key: str, value: Any, dimension: int) -> Any:
 
 
 def _version(source: Source, definition: Any) -> str:
-    return source.origin.digest if source.origin else str(definition.revision)
+    return getattr(source.origin, "digest", None) or str(definition.revision)

@@ -65,7 +65,7 @@ def build_grid(document: Document, bundles: list[Bundle] | None = None, memory: 
     expansion = Expansion(document, keys, read("target", _target), memory)
 
     bundles = _read_bundles(document, keys) if bundles is None else bundles
-    catalog = Catalog(bundles)
+    catalog = Catalog(bundles, for_workers=True)
     algorithms = read_entries(document, keys["algorithms"], "algorithm", catalog)
     functions = read_entries(document, keys["functions"], "function", catalog)
     reference = read("reference", lambda value: _reference(value, algorithms), algorithms[0].label)

@@ -8,6 +8,8 @@ OURS = str(Path(__file__).parent.parent)
 LIBRARIES = (
     OURS,
     "<frozen",
+    "<string>",
+    "<dynamic",
     *(sysconfig.get_paths()[key] for key in ("stdlib", "platstdlib", "purelib", "platlib")),
 )
 

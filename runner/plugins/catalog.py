@@ -1,6 +1,5 @@
 """Every algorithm and function that a grid can name, wherever it is defined."""
 
-import pickle
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -27,7 +26,7 @@ class Source:
 
     kind: Kind
     name: str
-    origin: "Bundle | Snapshot | None" = None  # None for a built-in
+    origin: "Bundle | Snapshot | Definition | None" = None  # None for a built-in
 
     @contextmanager
     def open(self) -> Iterator[Any]:
@@ -39,13 +38,14 @@ class Source:
             with plugin.active():
                 yield _usable(plugin.definitions[self.kind, canonical(self.name)])
         else:
-            yield _usable(pickle.loads(self.origin.pickled))
+            yield _usable(self.origin if isinstance(self.origin, Definition) else self.origin.definition())
 
 
 class Catalog:
     """The built-ins, the given plug-ins, and what this process or an installed package has defined."""
 
-    def __init__(self, bundles: Sequence[Bundle] = ()) -> None:
+    def __init__(self, bundles: Sequence[Bundle] = (), for_workers: bool = False) -> None:
+        self._for_workers = for_workers
         self._sources: dict[tuple[Kind, str], Source] = {}
         owners: dict[tuple[Kind, str], str] = {}
         for bundle in bundles:
@@ -68,7 +68,8 @@ class Catalog:
 
     def names(self, kind: Kind) -> list[str]:
         _load_entry_points()
-        extra = [item.name for item in (*self._sources.values(), *IN_PROCESS.values()) if item.kind == kind]
+        defined: dict[Any, Any] = IN_PROCESS | self._sources
+        extra = [item.name for item in defined.values() if item.kind == kind]
         return list(dict.fromkeys([*BUILT_IN[kind], *extra]))
 
     def find(self, kind: Kind, name: str) -> Source:
@@ -83,7 +84,9 @@ class Catalog:
             from .snapshot import take_snapshot
 
             _refuse_built_in_name(IN_PROCESS[key])
-            self._sources[key] = Source(kind, IN_PROCESS[key].name, take_snapshot(IN_PROCESS[key]))
+            definition = IN_PROCESS[key]
+            origin = take_snapshot(definition) if self._for_workers else definition
+            self._sources[key] = Source(kind, definition.name, origin)
             return self._sources[key]
         for candidate in (spelling, f"classic/{spelling}"):
             if candidate in BUILT_IN[kind]:

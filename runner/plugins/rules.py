@@ -1,6 +1,7 @@
 """The rules that every algorithm and function must keep, for `runner check` and the built-ins' tests."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,15 @@ class NotApplicable(Exception):
 
 
 def spends_exactly_its_budget(kind: Kind) -> None:
+    seen: list[int] = []
+
+    def counted(x: np.ndarray) -> np.ndarray:
+        seen.append(len(x))
+        return (x * x).sum(1)
+
     for budget in (1, 5, 41, 1000):
-        seen = []
-        row = _run(kind, _python(lambda x, seen=seen: seen.append(len(x)) or (x * x).sum(1)), budget).finish()
+        seen.clear()
+        row = _run(kind, _python(counted), budget).finish()
         _require(
             sum(seen) == row["evaluations"] == budget,
             f"it made {sum(seen)} of {budget} evaluations. Go on until the evaluator ends the run.",
@@ -64,12 +71,7 @@ def reports_its_best_point(kind: Kind) -> None:
 
 def survives_awkward_functions(kind: Kind) -> None:
     for description, call in AWKWARD.items():
-
-        def watched(x: np.ndarray, call: Any = call, description: str = description) -> np.ndarray:
-            _require(not np.isnan(x).any(), f"on {description}, it proposed a point with a NaN in it.")
-            return call(x)
-
-        row = _run(kind, _python(watched), 1500).finish()
+        row = _run(kind, _python(partial(_watched, call, description)), 1500).finish()
         _require(
             row["evaluations"] == 1500, f"on {description}, it stopped after {row['evaluations']} of 1500."
         )
@@ -131,6 +133,11 @@ def _require(condition: Any, otherwise: str) -> None:
         raise Broken(otherwise)
 
 
+def _watched(call: Callable[[np.ndarray], np.ndarray], description: str, x: np.ndarray) -> np.ndarray:
+    _require(not np.isnan(x).any(), f"on {description}, it proposed a point with a NaN in it.")
+    return call(x)
+
+
 def _run(kind: Kind, problem: Any, budget: int, seed: int = 0) -> Run:
     settings = {"population": 40} if "population" in parameter_fields(kind) else {}
     return Run(configure(kind, settings, DIMENSION), problem, Stop(budget), seed)
@@ -141,7 +148,7 @@ def _built_in(name: str) -> Any:
 
 
 def _python(call: Callable[..., Any]) -> Any:
-    return UserFunction("test", lambda x: call(x), -5, 5, vectorized=True).build(DIMENSION, {})
+    return UserFunction("test", call, -5, 5, vectorized=True).build(DIMENSION, {})
 
 
 def _sample(function: UserFunction) -> np.ndarray:

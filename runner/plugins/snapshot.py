@@ -24,11 +24,21 @@ class Snapshot:
     digest: str
     pickled: bytes  # travels to workers, and is never stored
 
+    def definition(self) -> Definition:
+        if self.digest not in _known:
+            _known[self.digest] = cloudpickle.loads(self.pickled)
+        return _known[self.digest]
+
+
+_known: dict[str, Definition] = {}  # the originals in the launcher, and one copy of each in a worker
+
 
 def take_snapshot(definition: Definition) -> Snapshot:
     fingerprint = _Fingerprint()
     try:
-        fingerprint.add(definition.subject)
+        if hasattr(definition.subject, "model_rebuild"):
+            definition.subject.model_rebuild()  # pydantic's deferred validators do not survive pickling
+        fingerprint.add([definition.name, definition.subject])
         if definition.facts:
             fingerprint.add([getattr(definition.facts, field.name) for field in fields(definition.facts)])
         if (home := inspect.getmodule(definition.subject)) and _is_library(home):
@@ -40,7 +50,9 @@ def take_snapshot(definition: Definition) -> Snapshot:
         for module in added:
             cloudpickle.register_pickle_by_value(module)
         try:
-            return Snapshot(fingerprint.hash.hexdigest()[:20], cloudpickle.dumps(definition))
+            digest = fingerprint.hash.hexdigest()[:20]
+            _known[digest] = definition
+            return Snapshot(digest, cloudpickle.dumps(definition))
         finally:
             for module in added:
                 cloudpickle.unregister_pickle_by_value(module)

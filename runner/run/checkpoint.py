@@ -35,7 +35,7 @@ def pack(state: Any) -> bytes:
             return ["namespace", outline(vars(item))]
         kind = type(item)
         if _is_plain_class(kind):
-            names = item._fields if isinstance(item, tuple) else [f.name for f in dataclasses.fields(item)]
+            names = getattr(item, "_fields", None) or [field.name for field in dataclasses.fields(item)]
             names = [*names, *(name for name in getattr(item, "__dict__", ()) if name not in names)]
             fields = {name: getattr(item, name) for name in names}
             return ["class", [kind.__module__, kind.__qualname__, outline(fields)]]
@@ -52,7 +52,7 @@ def pack(state: Any) -> bytes:
 
 def unpack(data: bytes) -> Any:
     with np.load(io.BytesIO(data), allow_pickle=False) as archive:
-        arrays = {name: np.require(archive[name], requirements="AW") for name in archive.files}
+        arrays = {name: np.require(archive[name], requirements=["A", "W"]) for name in archive.files}
 
     def rebuild(node: Any) -> Any:
         if not isinstance(node, list):

@@ -15,7 +15,7 @@ from ..store.schema import STANDARD_TARGETS
 from . import ledger
 from .spec import Stop
 
-ENTRY = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 5)
+ENTRY: Any = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 5)
 ROUND_NUMBERS = 10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90
 LIMITS = {
     "evaluations": "evaluation_limit",
@@ -42,7 +42,7 @@ class Evaluator:
         self._error: BaseException | None = None
         self._refusals = 0
 
-        self._target = problem.target if stop.target in (None, "goal") else stop.target
+        self._target: Any = problem.target if stop.target in (None, "goal") else stop.target
         goals = {*STANDARD_TARGETS, 0.0} if problem.optimum is not None else set()
         goals |= {self._target} - {None}
         marks = _marks(stop.budget if stop.unit != "generations" else 0)
@@ -60,7 +60,7 @@ class Evaluator:
         self._ledger, self.port = self._ledgers[0], self._arrays["port"][0]
         for name, array in self._arrays.items():
             self._ledger[name] = array.ctypes.data
-        self._callback = ENTRY(self._call_python) if problem.address is None else None
+        self._callback: Any = ENTRY(self._call_python) if problem.address is None else None
         self._ledger["function"] = problem.address or ctypes.cast(self._callback, ctypes.c_void_p).value
         self._ledger["data"] = problem.data if problem.address else 0
         self._ledger["dimension"] = self.dimension
@@ -212,7 +212,7 @@ def _frozen(array: Array) -> Array:
 
 
 def _view(address: int, length: int) -> Array:
-    return np.frombuffer((ctypes.c_double * length).from_address(address))
+    return np.frombuffer(memoryview((ctypes.c_char * (8 * length)).from_address(address)))
 
 
 def _break_out_of_handlers() -> None:

@@ -26,7 +26,7 @@ ENDLESS = 1 << 40  # the lists of marks and goals end in a sentinel, so their le
 @cache
 def entry() -> CFunc:
     """`void entry(ledger, mode, points, count, extra)`: the same form as a problem's own entry."""
-    compiled = cached(CFunc(_entry, ([types.int64] * 5, types.void), {}, OPTIONS), _entry)
+    compiled = cached(CFunc(_entry, ((types.int64,) * 5, types.void), {}, OPTIONS), _entry)
     compiled.compile()
     return compiled
 

@@ -29,11 +29,18 @@ def test_the_plain_generator_gives_its_published_first_values():
     assert [xoshiro(state) for _ in range(3)] == [41943041, 58720359, 3588806011781223]
 
 
+@kernel
+def fill_uniform(rng, out):
+    arrays.copy(draws.uniforms(rng, len(out)), out)
+
+
 def test_each_lane_is_a_xoshiro_stream():
     rng = fresh()
     lanes = rng.words[:-1].view(np.uint64).reshape(4, draws.LANES).T.tolist()
     expected = [(xoshiro(lane) >> 12) / 2**52 for _ in range(16) for lane in lanes]
-    assert np.concatenate(draws.uniform_pair(rng, 64)).tolist() == expected
+    out = np.empty(128)
+    fill_uniform(rng, out)
+    assert out.tolist() == expected
 
 
 @kernel

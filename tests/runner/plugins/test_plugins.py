@@ -18,7 +18,7 @@ import runner
 def guess(objective, rng, population=10, step=1.0):
     from helpers.scale import FACTOR
     while True:
-        objective(FACTOR * step * rng.uniform(objective.lower, objective.upper, (population, objective.dimension)))
+        objective(FACTOR * step * rng.uniform(-5, 5, (population, objective.dimension)))
 """
 BOWL = """\
 import runner

@@ -63,9 +63,9 @@ def test_the_trace_is_bounded_and_holds_every_percent():
 
 
 def test_the_error_is_taken_before_the_bias():
-    row = new_run("pso", built_in("cec2005/f1", 2), 5000).finish()
+    row = new_run("pso", built_in("cec2005/f1", 2), 7000).finish()
     assert row["best_value"] == -450
-    assert row["error"] < 1e-14
+    assert 0 < row["error"] < 1e-14
 
 
 def test_a_target_stops_the_run_with_its_true_count():

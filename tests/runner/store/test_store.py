@@ -158,7 +158,7 @@ def test_a_file_in_place_of_the_folder_is_refused(tmp_path):
 
 def test_a_disk_that_fills_up_gives_an_error_and_damages_nothing(tmp_path):
     (tmp_path / "grid.toml").write_text(GRID)
-    limited = "import resource, runner.cli; resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000)); runner.cli.main()"
+    limited = "import resource as r, runner.cli; r.setrlimit(r.RLIMIT_FSIZE, (4000, 4000)); runner.cli.main()"
     before = runner.launch(tmp_path / "grid.toml", out := tmp_path / "out", workers=0)
     (tmp_path / "grid.toml").write_text(GRID.replace("= 3", "= 4"))
     words = [sys.executable, "-c", limited, "launch", tmp_path / "grid.toml", "--out", out, "--workers", "0"]

@@ -17,7 +17,7 @@ from ..parts.swarm import Swarm, inertia_step, new_swarm
 class DCPSO(Algorithm):
     """A proportional controller sets the inertia, so that the swarm's diversity falls along a line."""
 
-    citation = "Jie, Zeng and Han, Adaptive PSO with feedback control of diversity, 2006, 81-92"
+    citation = "Jie, Zeng and Han, Computational Intelligence and Bioinformatics, 2006, 81-92"
     reconstruction = (
         "The control law is a guess: w is the gain times the share by which the mean distance from the "
         "centroid falls short of a target, which goes linearly from the first such distance to 0."

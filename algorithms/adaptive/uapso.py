@@ -115,7 +115,7 @@ class Conservative(AutomataPSO):
 class United(AutomataPSO):
     """UAPSO: three automata serve the whole swarm (section 4.2)."""
 
-    cost = 1.2
+    cost = 1.4
 
     theta: Share = Field(0.5, description=THETA)
 
@@ -126,7 +126,7 @@ class United(AutomataPSO):
 class Independent(AutomataPSO):
     """IAPSO: each particle has three automata (section 4.3)."""
 
-    cost = 1.6
+    cost = 1.8
     independent = True
 
     def step(self, state: State, objective: Objective, rng: np.random.Generator) -> None:

@@ -34,7 +34,7 @@ def centre_bias(samples: Iterable[Sample]) -> list[CentreBias]:
         if math.isfinite(mean):
             twins[sample.algorithm, *function][shifted].append(math.log10(mean))
 
-    logs = defaultdict(list)
+    logs: dict[str, list[float]] = defaultdict(list)
     for (algorithm, *_), (centred, moved) in twins.items():
         logs[str(algorithm)] += [after - before for before in centred for after in moved]
     return [

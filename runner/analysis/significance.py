@@ -45,7 +45,7 @@ def rank_sum(a: np.ndarray, b: np.ndarray) -> Outcome:
     if total <= EXACT_RUNS:
         p_value = _exact_p(_subsets(total, size) @ ranks, observed)
         return Outcome(p_value, -observed, least_p, "rank-sum, exact")
-    variance = size * len(b) / (total * (total - 1)) * (ranks @ ranks)
+    variance = size * len(b) / (total * (total - 1)) * float(ranks @ ranks)
     return Outcome(_normal_p(observed, variance), -observed, least_p, "rank-sum, normal approximation")
 
 

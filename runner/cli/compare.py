@@ -146,18 +146,12 @@ def report(
 
 
 def _count(text: str | None) -> int | None:
-    """Read a count as a grid file would: 100000, 100_000, 1e5 or 100k."""
-    if text is None:
-        return None
-    digits = text.strip().lower()
-    scale = {"k": "e3", "m": "e6"}.get(digits[-1:])
+    from ..grid.values import count
+
     try:
-        count = float(digits[:-1] + scale if scale else digits)
-    except ValueError:
-        count = 0.0
-    if count < 1 or not count.is_integer():
-        raise InputError(f"--at is '{text}'. Give a whole number of evaluations, such as 100000 or 100k.")
-    return int(count)
+        return None if text is None else count(text)
+    except ValueError as error:
+        raise InputError(f"--at: {error}") from None
 
 
 def _export(path: Path, text: str, sources: list[str]) -> None:

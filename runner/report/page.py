@@ -2,7 +2,7 @@
 
 import base64
 import pprint
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -47,7 +47,7 @@ class Files(dict[str, bytes]):
         return pictures
 
 
-def report_files(comparison: Comparison, extra_tables: Sequence[Table] = ()) -> Iterator[tuple[str, bytes]]:
+def report_files(comparison: Comparison, extra_tables: Sequence[Table] = ()) -> Files:
     """Every file of the report. The page comes last, so that it never links to a file not yet written."""
     files = Files()
     tables = [*extra_tables, *build_tables(comparison)]
@@ -96,8 +96,8 @@ def report_files(comparison: Comparison, extra_tables: Sequence[Table] = ()) -> 
             ],
         )
     )
-    yield from files.items()
-    yield "index.html", page.encode()
+    files["index.html"] = page.encode()
+    return files
 
 
 def _environment() -> Environment:

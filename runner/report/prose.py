@@ -21,6 +21,11 @@ def headline(comparison: Comparison) -> str:
     decided = total.wins + total.ties + total.losses
     if not decided:
         return f"There are {TOO_FEW} which is better." if total.too_few else "No comparison could be tested."
+    if len(duels) == 1:
+        (duel,) = duels
+        relation = {"+": "is significantly better than", "-": "is significantly worse than"}
+        how = relation.get(duel.verdict or "", "does not differ significantly from")
+        return f"{name} {how} {duel.second.algorithm} on {duel.first.case}."
     if decided == total.ties:
         return f"{name} differs significantly from no rival in {counted(decided, 'comparison')}."
     return (
@@ -95,16 +100,16 @@ def methods(comparison: Comparison) -> str:
         )
     if comparison.duels:
         sentences.append(
-            f"We tested {comparison.reference} against each rival with the two-sided {TESTS[options.test]} at "
-            f"level {options.alpha:g}{_computation(comparison)}, with {statements.correction(comparison)}. "
-            "Effect sizes are Vargha and Delaney's A12."
+            f"We tested {comparison.reference} against each rival with the two-sided {TESTS[options.test]}"
+            f"{_computation(comparison)} at level {options.alpha:g}, "
+            f"with {statements.correction(comparison)}. Effect sizes are Vargha and Delaney's A12."
         )
     sentences += statements.conditions(comparison)
     if comparison.rankings:
         corrected = "Holm's" if options.correction == "holm" else "no"
         sentences.append(
-            "Across functions, we ranked the algorithms by median error and compared each pair by the Wilcoxon "
-            f"signed-rank test on the logarithms of the medians, with {corrected} correction."
+            "Across functions, we ranked the algorithms by median error and compared each pair by the "
+            f"Wilcoxon signed-rank test on the logarithms of the medians, with {corrected} correction."
         )
     if version := results.manifest.get("versions", {}).get("swarm-runner"):
         sentences.append(f"The experiment was run with swarm-runner {version}.")

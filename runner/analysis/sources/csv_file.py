@@ -99,9 +99,11 @@ def _rows(path: Path, text: str) -> tuple[list[Row], str]:
             is_comment = len(filled) == 1 and filled[0].startswith("#")
             if not filled or is_comment or list(map(_column_name, cells))[:width] == header[:width]:
                 continue
-            if any(cell.strip() for cell in cells[len(header) :]):
+            # Digits just past the last heading are most likely the rest of a decimal comma.
+            spilt = delimiter == "," and "".join(cells[width : width + 1])[:1].isdigit()
+            if spilt or any(cell.strip() for cell in cells[len(header) :]):
                 raise row.refuse(
-                    f"{len(cells)} fields stand under {len(header)} headings. "
+                    f"{len(cells)} fields stand under {width} headings. "
                     f"Put quotes around a value that holds '{delimiter}'."
                 )
             if len(cells) < needed:
@@ -195,9 +197,7 @@ def _refuse_repeats(rows: list[Row], runs: list[dict[str, Any]]) -> None:
     sized = {run["function"] for run in runs if run["dimension"] is not None}
     for row, run in zip(rows, runs, strict=True):
         if run["dimension"] is None and run["function"] in sized:
-            raise row.refuse(
-                f"the dimension is empty, unlike in other rows of {run['function']}. Fill it in."
-            )
+            raise row.refuse(f"other rows of {run['function']} give a dimension. Fill it in here too.")
         key = (run["algorithm"], run["function"], run["dimension"], run["seed"])
         if run["seed"] is not None and seen.setdefault(key, row.number) != row.number:
             raise row.refuse(

@@ -53,8 +53,7 @@ def verdict(duel: Duel) -> str:
 
 
 def verdict_key(comparison: Comparison) -> str:
-    reference = comparison.reference
-    return f"Verdicts: + {reference} is better, - {reference} is worse, = no significant difference."
+    return f"Verdicts: {comparison.reference} is better (+), worse (-) or not significantly different (=)."
 
 
 def dimension(size: int | None) -> str:

@@ -25,7 +25,7 @@ def pairs(comparison: Comparison) -> Table | None:
 def pair_notes(comparison: Comparison) -> list[str]:
     notes = [f"Each row against each column, with {statements.correction(comparison, 'all pairs')}."]
     if len(comparison.algorithms) > 2 and comparison.options.correction == "holm":
-        notes.append("That family is larger than the reference's own, so fewer differences are significant.")
+        notes.append("That family is larger than the reference's own, so its counts can differ.")
     duels = [duel for duels in comparison.all_duels.values() for duel in duels]
     if too_few := sum(duel.note == TOO_FEW for duel in duels):
         notes.append(f"Not counted: {too_few:,} of {statements.counted(len(duels), 'test')} with {TOO_FEW}.")

@@ -45,6 +45,9 @@ def wins(comparison: Comparison) -> Table | None:
         (group, rival, comparison.tally(rival, dimensions))
         for group, dimensions in groups.items()
         for rival in comparison.rivals
+        if any(
+            sample.algorithm == rival and sample.case.dimension in dimensions for sample in comparison.duels
+        )
     ]
     fields = {"Wins": "wins", "Ties": "ties", "Losses": "losses"}
     for heading, field in (("Too few runs to tell", "too_few"), ("No verdict", "untested")):

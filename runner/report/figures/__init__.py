@@ -1,4 +1,4 @@
-"""The figures of the report. Each function yields its plots, or none where the results hold nothing for it."""
+"""The figures of the report. Each function yields its plots, if the results hold any for it."""
 
 from . import cases, diagnostics, overall, trends
 

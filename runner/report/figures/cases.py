@@ -34,7 +34,7 @@ def convergence(comparison: Comparison, samples: list[Sample]) -> Iterator[Plot]
     count_evaluations(axes, max(counts[-1] for counts, _ in curves.values()))
     axes.set(ylabel=f"Best {scale.name.lower()} so far", title=label(comparison.heading(samples[0].case)))
     legend_beside(axes, lines, [sample.algorithm for sample in curves])
-    caption = "Convergence: the median run, in a band from the lower to the upper quartile."
+    caption = "Convergence: the median of the runs, in a band from the lower to the upper quartile."
     yield Plot("convergence", caption + _levels(scale), figure)
 
 

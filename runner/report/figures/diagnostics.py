@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.ticker import MaxNLocator
@@ -37,7 +38,7 @@ def diagnostics(comparison: Comparison, samples: list[Sample]) -> Iterator[Plot]
         axes.set_title(title)
         if any(curves) and len(curves) <= MOST_NAMED:
             names = [label(name, 22) for name in curves]
-            place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.3), "columnspacing": 1}
+            place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.3), "columnspacing": 1}
             axes.legend(lines, names, ncols=_legend_columns(curves), fontsize=7, **place)
     yield Plot("diagnostics", "What the adaptive methods record as they run: the mean of the runs.", figure)
 

@@ -1,7 +1,6 @@
 """What all figures share: each algorithm's look, the page geometry and the saved formats."""
 
 import io
-import logging
 import math
 import textwrap
 import warnings
@@ -16,17 +15,16 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.font_manager import fontManager
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
 from ...analysis.table import printable
+from .fonts import font_families
 
 # Okabe and Ito's palette for colour-blind readers, with Tol's indigo for its faint yellow.
 COLOURS = ("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288")
-DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)))
+DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)))
 MARKERS = "os^DvPX<>*phd"
 GREY = "#666666"
-FONTS = ("DejaVu Sans", "Noto Sans CJK SC", "Microsoft YaHei", "Arial Unicode MS", "Droid Sans Fallback")
 SETTINGS = {
     "font.size": 8,
     "axes.titlesize": 8.5,
@@ -76,11 +74,11 @@ def look(position: int) -> dict[str, Any]:
 @contextmanager
 def house_style() -> Iterator[None]:
     """Draw the same way whatever the user's matplotlibrc says, and keep font chatter off the terminal."""
-    installed = set(fontManager.get_font_names())
-    fonts = [*(font for font in FONTS if font in installed), "sans-serif"]
-    for name in ("fontTools", "matplotlib.font_manager"):
-        logging.getLogger(name).setLevel(logging.ERROR)
-    with matplotlib.style.context(["default", SETTINGS | {"font.family": fonts}]), warnings.catch_warnings():
+    with (
+        font_families() as families,
+        matplotlib.style.context(["default", SETTINGS | {"font.family": families}]),
+        warnings.catch_warnings(),
+    ):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 

@@ -75,15 +75,14 @@ def win_matrix(comparison: Comparison) -> Iterator[Plot]:
     # The range is wider than the data, which keeps the cells light enough for black text.
     axes.pcolormesh(edges, edges, lead, cmap=colours, vmin=-1.8, vmax=1.8, edgecolors="white", linewidth=1)
     for row, column in np.argwhere(~np.isnan(lead)):
-        weight = "bold" if lead[row, column] > 0 else "normal"
-        axes.text(column, row, str(tallies[row][column]), ha="center", va="center", size=6.5, weight=weight)
+        axes.text(column, row, str(tallies[row][column]), ha="center", va="center", size=6.5)
     axes.set_yticks(range(len(names)), rows)
     axes.set_xticks(range(len(names)), [f"vs {number}" for number in range(1, len(names) + 1)])
     axes.xaxis.tick_top()
     axes.invert_yaxis()
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
-    caption = ["Wins/ties/losses; bold on blue where the row leads.", *pair_notes(comparison)]
+    caption = ["Wins/ties/losses; blue where the row leads.", *pair_notes(comparison)]
     yield Plot("wins", " ".join(caption), figure)
 
 
@@ -104,14 +103,15 @@ def runtime_ecdf(comparison: Comparison) -> Iterator[Plot]:
             continue
         figure, axes = single()
         last = max(sample["evaluations"].max() for samples in complete for sample in samples.values()) / size
-        places = np.linspace(np.log10(1 / size), np.log10(max(last, 10)), 300)
+        curves = [runtime_distribution([samples[name] for samples in complete]) for name in names]
+        first = min(steps.min(initial=last) for steps, _ in curves)
+        places = np.linspace(np.floor(np.log10(min(first, last / 10))), np.log10(last), 300)
         lines = []
-        for number, name in enumerate(names):
-            steps, shares = runtime_distribution([samples[name] for samples in complete])
+        for number, (name, (steps, shares)) in enumerate(zip(names, curves, strict=True)):
             reached = np.append(0, shares)[steps.searchsorted(10**places * (1 + 1e-12), "right")]
             style = look(comparison.algorithms.index(name))
             lines += axes.plot(places, reached, markevery=spaced_markers(number, len(names)), **style)
-        decades = range(int(np.ceil(places[0])), int(places[-1]) + 1)
+        decades = range(int(places[0]), int(np.floor(places[-1])) + 1)
         axes.set_xticks(decades, ["10" + str(decade).translate(SUPERSCRIPTS) for decade in decades])
         axes.set(xlim=(places[0], places[-1]), ylim=(-0.02, 1.02), title=dimension(size))
         axes.set(xlabel="Evaluations / dimension", ylabel="Share of targets reached")

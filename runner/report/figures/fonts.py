@@ -1,0 +1,47 @@
+"""Fonts that make a PDF quick to write."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from fontTools import subset
+from fontTools.ttLib import TTFont
+from matplotlib.font_manager import FontEntry, findfont, fontManager
+
+FAMILY = "Report Sans"
+EVERYDAY = "".join(map(chr, range(32, 127))) + "±−∞≤⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
+FALLBACKS = ("DejaVu Sans", "Noto Sans CJK SC", "Microsoft YaHei", "Arial Unicode MS", "Droid Sans Fallback")
+
+
+@contextmanager
+def font_families() -> Iterator[list[str]]:
+    """The families to draw with: first a small cut of DejaVu Sans, then whole fonts for other scripts.
+
+    matplotlib cuts a font down anew for every PDF. From the whole of DejaVu Sans, that takes longer
+    than drawing the figure.
+    """
+    for name in ("fontTools", "matplotlib.font_manager"):
+        logging.getLogger(name).setLevel(logging.ERROR)
+    installed = set(fontManager.get_font_names())
+    entry = FontEntry(fname=str(Path(_folder_with_cut().name, "cut.ttf")), name=FAMILY)
+    fontManager.ttflist.append(entry)
+    try:
+        yield [FAMILY, *(family for family in FALLBACKS if family in installed), "sans-serif"]
+    finally:
+        fontManager.ttflist.remove(entry)
+
+
+@cache
+def _folder_with_cut() -> TemporaryDirectory[str]:
+    """Lasts as long as the process, because matplotlib remembers where it found a font."""
+    folder = TemporaryDirectory(prefix="swarm-runner-font-", ignore_cleanup_errors=True)
+    cutter = subset.Subsetter(subset.Options(layout_features=[], hinting=False, glyph_names=True))
+    cutter.options.drop_tables += ["GSUB", "GPOS", "GDEF", "MATH", "FFTM"]
+    cutter.populate(text=EVERYDAY)
+    with TTFont(findfont("DejaVu Sans:style=normal:weight=normal")) as font:
+        cutter.subset(font)
+        font.save(Path(folder.name, "cut.ttf"))
+    return folder

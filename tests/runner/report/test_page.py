@@ -1,0 +1,113 @@
+import json
+import os
+import re
+import shutil
+import subprocess
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from runner.analysis import Comparison, Table
+from runner.analysis.sources.csv_file import read_csv
+from runner.errors import InputError
+from runner.report import prose, write_report
+from support.tables import AWKWARD_LABELS, campaign, results, sample
+
+BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
+PROBE = """<iframe src="index.html" width="1280" height="900"></iframe><script>
+onload = () => {
+  const page = frames[0].document;
+  page.querySelectorAll("details").forEach(details => details.open = true);
+  const boxes = [page.documentElement, ...page.querySelectorAll(".scroll")];
+  document.body.textContent = JSON.stringify({
+    images: page.images.length,
+    broken: [...page.images].filter(image => !image.naturalWidth).length,
+    cut_off: boxes.filter(box => box.scrollWidth > box.clientWidth).length,
+    injected: page.querySelectorAll("i, script").length,
+    requests: frames[0].performance.getEntriesByType("resource").length,
+  });
+};
+</script>"""
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report")
+    made = campaign([*AWKWARD_LABELS, *"abcdefgh"], ["../f <script>", "../F script"], 6)
+    write_report(Comparison(made), str(folder), [Table("Beside the paper", ["Ours", "Theirs"], [["x", 1.5]])])
+    return folder
+
+
+def test_the_page_runs_from_the_answer_to_the_methods_and_links_every_file(report):
+    page = (report / "index.html").read_text("utf-8")
+    assert re.findall('<section id="(.+?)"', page) == [
+        "answer",
+        "tables",
+        "overall",
+        "functions",
+        "reproduce",
+    ]
+    links = set(re.findall('<a href="([^#].*?)"', page))
+    files = {path.relative_to(report).as_posix() for path in report.rglob("*.*")}
+    assert links == files - {"index.html", ".contents", "probe.html"}
+    assert {"tables/beside-the-paper.tex", "figures/box-f-script-10-d-2.pdf"} <= links
+    for path in report.glob("figures/*"):
+        assert path.read_bytes().startswith(b"%PDF")
+        assert b"/Type3" not in path.read_bytes()
+
+
+@pytest.mark.skipif(not BROWSER, reason="needs Chromium")
+def test_a_browser_shows_the_page_whole_with_no_error_and_no_request(report, tmp_path):
+    requested = []
+
+    class Handler(SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            requested.append(self.path)
+
+    (report / "probe.html").write_text('<link rel="icon" href="data:,">' + PROBE)
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-sync"
+    command = [BROWSER, *(f"--{flag}" for flag in flags.split()), "--disable-component-update"]
+    command += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--enable-logging=stderr"]
+    command += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=report)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        command += [
+            f"--user-data-dir={tmp_path}",
+            "--dump-dom",
+            f"http://127.0.0.1:{server.server_port}/probe.html",
+        ]
+        try:
+            done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True)
+        finally:
+            server.shutdown()
+    seen = json.loads(re.search(r"<body>(\{.*\})", done.stdout)[1])
+    assert seen == {"images": 11, "broken": 0, "cut_off": 0, "injected": 0, "requests": 0}
+    assert requested == ["/probe.html", "/index.html"]
+    assert "CONSOLE" not in done.stderr
+
+
+def test_a_new_report_removes_stale_figures_and_nothing_else(tmp_path):
+    write_report(Comparison(results(sample("a", [1], "old"))), str(tmp_path))
+    (tmp_path / "figures/mine.pdf").write_text("mine")
+    write_report(Comparison(results([], pending=sample("a", [1]))), str(tmp_path))
+    assert [path.name for path in tmp_path.glob("figures/*")] == ["mine.pdf"]
+    assert "No run has finished yet." in (tmp_path / "index.html").read_text("utf-8")
+
+
+def test_a_csv_file_gets_a_report_but_never_over_other_files(tmp_path):
+    (tmp_path / "runs.csv").write_text("algorithm,function,error\na,f,1\nb,f,2\n")
+    comparison = Comparison(read_csv(tmp_path / "runs.csv")[0])
+    with pytest.raises(InputError, match="something other than a report"):
+        write_report(comparison, str(tmp_path))
+    write_report(comparison, str(tmp_path / "report"))
+    assert "too few runs to tell" in (tmp_path / "report/index.html").read_text("utf-8")
+
+
+def test_the_headline_and_the_methods_state_what_was_done():
+    rows = sample("a", range(10, 16)) + sample("b", range(20, 26)) + sample("c", range(1, 7))
+    comparison = Comparison(results(rows))
+    assert prose.headline(comparison) == "a is significantly better in 1 of 2 comparisons, and worse in 1."
+    for fact in ("a, b and c", "6 runs", "1,000 evaluations", "exact permutation", "Holm", "floor of 1e-08"):
+        assert fact in prose.methods(comparison)

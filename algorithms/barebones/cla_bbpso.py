@@ -28,7 +28,7 @@ class CLABBPSO(Algorithm):
         "The paper gives no first covariance (here the identity), no bound rule for operator D (here that "
         "of B and C), and divides an improvement by a value that may be 0 or negative (here by its size)."
     )
-    cost = 4.0
+    cost = 3.0
 
     population: int = Field(40, ge=3, description="particles, shared evenly among the swarms")
     swarms: int | None = Field(

@@ -23,7 +23,7 @@ class GA(Algorithm):
         "The paper gives rates but no source. The operators are those of the Yarpiz program, whose "
         "parameter names it uses, and its mutation rate of 1 is read as 1%."
     )
-    cost = 2.0
+    cost = 1.3
 
     population: int = Field(40, ge=2, description="members")
     crossover: Share = Field(0.8, description="children a generation, as a share of the population")

@@ -11,7 +11,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field
 
-from ..parts.algorithm import Algorithm, Positive
+from ..parts.algorithm import Algorithm
 from ..parts.arrays import Array
 from ..parts.bounds import new_box
 from ..parts.objective import Objective
@@ -27,14 +27,14 @@ class CMAES(Algorithm):
         "Auger and Hansen, IEEE CEC 2005, 1769-1776; Ros and Hansen, PPSN X, 2008, 296-305; "
         "Nomura and Shibata, arXiv:2402.01373"
     )
-    cost = 100.0
+    cost = 250.0
 
     population: int | None = Field(
         None, ge=4, description="points a generation at first; by default 4 + 3 ln D"
     )
     growth: float = Field(2.0, ge=1, description="what a restart multiplies the population by")
     max_population: int = Field(2048, ge=4, description="restarts do not raise the population beyond this")
-    sigma: Positive = Field(0.2, description="first step size, as a share of the range")
+    sigma: float = Field(0.2, gt=0, le=10, description="first step size, as a share of the range")
     separable: bool | None = Field(None, description="adapt variances only; by default above 100 dimensions")
     bounds: Literal["redraw", "clamp", "free"] = Field(
         "redraw", description="redraw: draw a point outside again, up to 100 times, then clamp it"
@@ -113,25 +113,54 @@ class State:
 def draw(strategy: Any, lower: Array, upper: Array, redraws: int, rng: np.random.Generator) -> Array:
     """A generation. Each point is the first of `redraws` draws to fall inside, or one more, clamped."""
     axes = strategy._eigen_decomposition()
-    full = isinstance(axes, tuple)
-    scale = strategy._sigma * ((axes[0] * axes[1]).T if full else axes)
+    if isinstance(axes, tuple):
+        method, scale = _draw_correlated, strategy._sigma * (axes[0] * axes[1]).T
+    else:
+        method, scale = _draw_separable, strategy._sigma * axes
+    return method(strategy.mean, scale, strategy.population_size, lower, upper, redraws, rng).clip(
+        lower, upper
+    )
 
-    def gaussian(count: int) -> Array:
-        z = rng.standard_normal((count, strategy.dim))
-        return strategy.mean + (z @ scale if full else z * scale)
 
-    points = gaussian(strategy.population_size)
+def _draw_correlated(
+    mean: Array, scale: Array, count: int, lower: Array, upper: Array, redraws: int, rng: np.random.Generator
+) -> Array:
+    """Points that fall outside draw again, in growing blocks."""
+    points = mean + rng.standard_normal((count, len(mean))) @ scale
     waiting = np.flatnonzero(((points < lower) | (points > upper)).any(1))
     drawn = 1
     while len(waiting) and drawn <= redraws:
-        tries = min(2 * drawn, redraws + 1 - drawn, 1 + BLOCK // (len(waiting) * strategy.dim))
+        tries = min(2 * drawn, redraws + 1 - drawn, 1 + BLOCK // (len(waiting) * len(mean)))
         drawn += tries
-        candidates = gaussian(len(waiting) * tries).reshape(len(waiting), tries, -1)
-        accepted = ((candidates >= lower) & (candidates <= upper)).all(2)
+        candidates = mean + rng.standard_normal((len(waiting) * tries, len(mean))) @ scale
+        candidates = candidates.reshape(len(waiting), tries, -1)
+        accepted: Any = ((candidates >= lower) & (candidates <= upper)).all(2)
         accepted[:, -1] |= drawn > redraws
         points[waiting] = candidates[np.arange(len(waiting)), accepted.argmax(1)]
         waiting = waiting[~accepted.any(1)]
-    return points.clip(lower, upper)
+    return points
+
+
+def _draw_separable(
+    mean: Array, scale: Array, count: int, lower: Array, upper: Array, redraws: int, rng: np.random.Generator
+) -> Array:
+    """Here the chance that a redraw succeeds is known, and it needs only the offending coordinates."""
+    from scipy.special import ndtr
+
+    points = mean + scale * rng.standard_normal((count, len(mean)))
+    rows, columns = np.nonzero((points < lower) | (points > upper))
+    if len(rows) == 0 or redraws == 0:
+        return points
+    inside = np.prod(ndtr((upper - mean) / scale) - ndtr((lower - mean) / scale))
+    failed = np.zeros(count, bool)
+    failed[rows] = (rng.random(count) < (1 - inside) ** (redraws - 1))[rows]
+    points[failed] = mean + scale * rng.standard_normal((failed.sum(), len(mean)))
+    again = ~failed[rows]
+    while again.any():
+        rows, columns = rows[again], columns[again]
+        points[rows, columns] = fresh = rng.normal(mean[columns], scale[columns])
+        again = (fresh < lower[columns]) | (fresh > upper[columns])
+    return points
 
 
 def _learn(strategy: Any, units: Array, values: Array) -> bool:

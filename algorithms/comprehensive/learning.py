@@ -39,7 +39,7 @@ class ComprehensiveLearning(Algorithm):
     published_inertia: bool | None = Field(
         None,
         description="the released code's rising inertia, w_start (w_start - w_end) t / 10,000 at "
-        "generation t (100,000 for clpso from 300-D on); default: as_published",
+        "generation t (clpso: 100,000 from 300-D on); default: as_published",
     )
     early_stop: bool | None = Field(
         None,
@@ -60,7 +60,7 @@ class ComprehensiveLearning(Algorithm):
         swarm = new_swarm(objective, rng, size, self.vmax, self.bounds or "skip")
         return Learners(
             swarm=swarm,
-            chance=0.05 + 0.45 * np.expm1(np.linspace(0, 10, size)) / np.expm1(10),  # Liang's eq. 10
+            chance=0.05 + 0.45 * np.expm1(np.linspace(0, 10, size)) / np.expm1(10),
             donors=np.zeros(shape, np.uint32),
             # The released code starts from random coordinates of random particles.
             exemplars=rng.choice(swarm.p.ravel(), shape) if self.as_published else np.zeros(shape),
@@ -109,7 +109,7 @@ def choose_donors(learners: Learners, i: int) -> None:
 
 @inline
 def pursue(learners: Learners, i: int, w: float, c: float) -> bool:
-    """v <- w v + c r (exemplar - x), Liang's eq. 8, and move. Return whether x is to be evaluated."""
+    """v <- w v + c r (exemplar - x), and move. Return whether x is to be evaluated."""
     swarm = learners.swarm
     x, v, exemplar = swarm.x[i], swarm.v[i], learners.exemplars[i]
     r = uniforms(swarm.rng, len(x))

@@ -37,7 +37,7 @@ class ACPSO(Algorithm):
         "The paper gives no swarm constants, so they and the details of symbiosis follow the authors' code; "
         "symbiosis is cut short where it would fill the budget."
     )
-    cost = 0.5
+    cost = 1.0
 
     population: int = Field(40, ge=2, description="particles in each swarm")
     swarms: int | None = Field(

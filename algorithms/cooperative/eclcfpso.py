@@ -34,7 +34,7 @@ class ECLCFPSO(Algorithm):
         "The paper gives an outline, three fuzzy rules and the population; the fuzzy sets and every other "
         "constant are this project's."
     )
-    cost = 0.5
+    cost = 1.0
 
     population: int = Field(40, ge=3, description="particles in each swarm")
     cooperation: bool = Field(True, description="a swarm for each coordinate; otherwise one for all")

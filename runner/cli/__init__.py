@@ -12,7 +12,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError, Interrupted, MissingRunsWarning, StorageError
-from . import compare, listing, plugins, remote, sweeps
+from . import compare, listing, plugins, remote, reproduce, sweeps
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -51,6 +51,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "fetch": remote.fetch,
     "compare": compare.compare,
     "report": compare.report,
+    "reproduce": reproduce.reproduce,
     "list": listing.list_available,
     "check": plugins.check,
 }

@@ -1,0 +1,84 @@
+"""The command `reproduce`."""
+
+import sys
+import textwrap
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import InputError
+from .sweeps import Address, Workers, exit_on_failures
+
+if TYPE_CHECKING:
+    from ..reproduce.experiments import Experiment
+
+
+def reproduce(
+    paper: Annotated[str | None, typer.Argument(metavar="[PAPER]", help="Leave out to list them.")] = None,
+    experiment: Annotated[
+        str | None, typer.Argument(metavar="[EXPERIMENT]", help="Leave out to run all the paper's.")
+    ] = None,
+    seeds: Annotated[int | None, typer.Option(min=1, metavar="N", help="[default: the paper's]")] = None,
+    out: Annotated[
+        str | None,
+        typer.Option(metavar="DIR", help="For a whole paper, holds a folder for each experiment."),
+    ] = None,
+    workers: Workers = None,
+    address: Address = None,
+    spread: Annotated[bool, typer.Option("--spread", help="Also show median, best and worst.")] = False,
+    show_grid: Annotated[
+        bool, typer.Option("--grid", help="Print the experiment's grid file instead.")
+    ] = False,
+) -> None:
+    """Run a paper's experiments, and set the results beside the published ones.
+
+    \b
+    Examples:
+      runner reproduce
+      runner reproduce mapso 10d --seeds 5
+      runner reproduce acpso tec2006 --grid > grid.toml
+    """
+    from ..analysis import print_summary, show, to_terminal
+    from ..reproduce.experiments import experiments
+    from ..reproduce.tables import published_tables
+    from ..store.folder import Folder
+    from ..sweep.launcher import folder_for, run_sweep
+
+    chosen = experiments(paper, experiment)
+    if show_grid:
+        if experiment is None:
+            raise InputError(
+                "--grid prints one experiment. Name it, as in `runner reproduce mapso 10d --grid`."
+            )
+        print(chosen[0].text(seeds), end="")
+        return
+    if paper is None:
+        _list(chosen, seeds)
+        return
+    finished = []
+    for each in chosen:
+        grid, location = each.grid(seeds), out
+        if out and (experiment is None or each.name in Folder(out).names()):
+            location = Folder(out).describe(each.name)
+        finished.append(results := run_sweep(grid, folder_for(grid, location), workers, address))
+        print(f"{each.paper} {each.name}. {each.summary}\n")
+        print_summary(results)
+        for table in published_tables(results, spread):
+            show("\n" + to_terminal(table))
+        print(f"Results are in {results.location}\n", file=sys.stderr)
+    for results in finished:
+        exit_on_failures(results)
+
+
+def _list(chosen: list["Experiment"], seeds: int | None) -> None:
+    from ..reproduce.experiments import PAPERS
+    from ..sweep.progress import duration
+
+    for paper, citation in PAPERS.items():
+        print(textwrap.fill(f"{paper}: {citation}", 110, subsequent_indent="    "))
+        for each in (each for each in chosen if each.paper == paper):
+            grid = each.grid(seeds)
+            cost = duration(sum({cell.digest: cell.cost for cell in grid.cells}.values()) * len(grid.seeds))
+            print(f"  {each.name:<12} {grid.size:>7,} runs {cost:>8}  {each.summary}")
+        print()
+    print("Times are rough estimates for one core. Run one with: runner reproduce PAPER EXPERIMENT")

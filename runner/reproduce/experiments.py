@@ -1,0 +1,77 @@
+"""The shipped experiments: `papers/<paper>/<experiment>.toml`, beside each paper's `published.csv`."""
+
+import csv
+import re
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError, unknown
+from ..grid import Document, Grid, build_grid
+from ..plugins.definitions import canonical
+
+HOME = Path(__file__).parent / "papers"
+PAPERS = {
+    "acpso": "Hasanzadeh, Meybodi and Ebadzadeh 2013, Adaptive Cooperative Particle Swarm Optimizer",
+    "cla-bbpso": "Vafashoar and Meybodi 2016, Multi swarm bare bones particle swarm optimization with "
+    "distribution adaption",
+    "uapso": "Hashemi and Meybodi 2011, A note on the learning automata based algorithms for adaptive "
+    "parameter selection in PSO",
+    "mapso": "Hasanzadeh, Meybodi and Ebadzadeh 2014, Adaptive Parameter Selection in Comprehensive "
+    "Learning Particle Swarm Optimizer",
+    "eclcfpso": "Gholamian and Meybodi 2015, Enhanced Comprehensive Learning Cooperative Particle Swarm "
+    "Optimization with Fuzzy Inertia Weight",
+}
+
+
+@dataclass(frozen=True)
+class Published:
+    """One figure of a paper, under the labels of our grid. The values are model-transcribed."""
+
+    table: str
+    statistic: str
+    function: str
+    dimension: int
+    algorithm: str  # for a verdict, the rival of the paper's method
+    value: str
+    standard_error: float  # from the printed deviation or interval; 0 where there is none
+    unscored: str  # why the figure is no fair target, if it is not
+
+
+@dataclass(frozen=True)
+class Experiment:
+    paper: str
+    name: str
+
+    def text(self, seeds: int | None = None) -> str:
+        text = (HOME / self.paper / f"{self.name}.toml").read_text(encoding="utf-8")
+        return text if seeds is None else re.sub(r"(?m)^seeds = \d+", f"seeds = {seeds}", text)
+
+    @property
+    def summary(self) -> str:
+        return self.text().partition("\n")[0].removeprefix("# ")
+
+    def grid(self, seeds: int | None = None) -> Grid:
+        text = self.text(seeds)
+        return build_grid(Document(tomllib.loads(text), f"{self.paper} {self.name}", text))
+
+    def published(self) -> list[Published]:
+        with (HOME / self.paper / "published.csv").open(encoding="utf-8") as file:
+            rows = [row for row in csv.DictReader(file) if row.pop("experiment") == self.name]
+        numbers = [
+            {"dimension": int(r["dimension"]), "standard_error": float(r["standard_error"] or 0)}
+            for r in rows
+        ]
+        return [Published(**(row | typed)) for row, typed in zip(rows, numbers, strict=True)]
+
+
+def experiments(paper: str | None = None, name: str | None = None) -> list[Experiment]:
+    """All of them, those of one paper, or just one."""
+    if paper is None:
+        return [experiment for paper in PAPERS for experiment in experiments(paper)]
+    if (paper := canonical(paper)) not in PAPERS:
+        raise InputError(unknown("paper", paper, PAPERS))
+    names = sorted(path.stem for path in (HOME / paper).glob("*.toml"))
+    if name is not None and (name := canonical(name)) not in names:
+        raise InputError(unknown("experiment", name, names))
+    return [Experiment(paper, known) for known in names if name in (None, known)]

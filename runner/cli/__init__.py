@@ -12,7 +12,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError, Interrupted, MissingRunsWarning, StorageError
-from . import compare, listing, plugins, remote, reproduce, sweeps
+from . import benchmark, compare, listing, plugins, remote, reproduce, sweeps
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -54,6 +54,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "reproduce": reproduce.reproduce,
     "list": listing.list_available,
     "check": plugins.check,
+    "benchmark": benchmark.benchmark,
 }
 for name, command in COMMANDS.items():
     app.command(name)(_with_exit_status(command))

@@ -1,0 +1,30 @@
+"""The command `benchmark`."""
+
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from ..errors import InputError, unknown
+
+PARTS = "peers", "methods", "functions", "scaling", "sweeps", "overhead"
+
+
+def benchmark(
+    parts: Annotated[
+        list[str] | None, typer.Argument(metavar="[PART]...", help=f"Of {', '.join(PARTS)}. [default: all]")
+    ] = None,
+) -> None:
+    """Measure speed and memory on this machine.
+
+    All parts take about a quarter of an hour, during which nothing else should run.
+
+    \b
+    Example:
+      runner benchmark peers
+    """
+    for part in parts or ():
+        if part not in PARTS:
+            raise InputError(unknown("benchmark", part, PARTS))
+    for module in [import_module(f"runner.measure.{part}") for part in parts or PARTS]:
+        module.measure()

@@ -1,0 +1,81 @@
+"""What the bookkeeping costs, and how time and memory grow with the dimension and the budget."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from .. import algorithms
+from ..analysis.table import fixed
+from ..benchmarks import FUNCTIONS
+from ..grid import build_grid, from_mapping
+from ..run.loop import Run
+from ..run.spec import Stop
+from ..store import layout
+from ..sweep.task import Order, perform
+from .timing import nanoseconds, print_table, python, timed
+
+BUDGET, CHECKPOINT_SECONDS = 8_000_000, 0.5
+
+
+def measure() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        _bookkeeping(Path(scratch))
+        _dimension()
+        _memory(Path(scratch))
+
+
+def _bookkeeping(folder: Path) -> None:
+    rows: list[list[Any]] = []
+    for name in ("pso", "pso-iw", "acpso"):
+        rounds = [(timed(_whole_task, name, folder), _without_evaluator(name)) for _ in range(5)]
+        whole, bare = min(r[0][0] for r in rounds), min(r[1] for r in rounds)
+        rows.append([name, fixed(whole, 3), fixed(bare, 3), fixed(100 * (1 - bare / whole), 1)])
+    print_table(
+        "Evaluator, trace and checkpoints on 30-D Rastrigin",
+        ["", "Whole task, s", "Bare kernel, s", "Share, %"],
+        rows,
+        f"{BUDGET:,} evaluations. The task saves every {CHECKPOINT_SECONDS} s and writes its result.",
+    )
+
+
+def _whole_task(name: str, folder: Path) -> None:
+    settings = {"algorithms": name, "functions": "rastrigin", "dimensions": 30, "evaluations": BUDGET}
+    grid = build_grid(from_mapping(settings))
+    (folder / layout.MARKER).write_bytes(b"")
+    list(
+        perform(
+            lambda: False, Order(str(folder), b"", CHECKPOINT_SECONDS, grid.sources), grid.cells[0], 0, None
+        )
+    )
+
+
+def _without_evaluator(name: str) -> float:
+    """The same generations, with the kernel's port wired straight to the function."""
+    problem, algorithm = FUNCTIONS["classic/rastrigin"].build(30, {}), algorithms.load(name)().resolve(30)
+    generations = Run(algorithm, problem, Stop(BUDGET), 0).finish()["generations"]
+    run = Run(algorithm, problem, Stop(generations, "generations"), 0)
+    state, port = algorithm.start(run.evaluator, run.rng), run.evaluator.port
+    port["entry"], port["ledger"], port["pause_generation"] = problem.address, problem.data, generations
+    return timed(algorithm.step, state, run.evaluator, run.rng)[0]
+
+
+def _dimension() -> None:
+    rows: list[list[Any]] = []
+    for name, function in (("pso", "sphere"), ("pso", "rastrigin"), ("pso", "schwefel"), ("de", "rastrigin")):
+        build = FUNCTIONS[f"classic/{function}"].build
+        times = [
+            nanoseconds(name, build(dimension, {}), 50_000) / dimension for dimension in (300, 1000, 3000)
+        ]
+        rows.append([f"{name} on {function}", *map(fixed, times), fixed(times[-1] / times[0])])
+    print_table(
+        "Nanoseconds per coordinate per evaluation", ["", "300-D", "1000-D", "3000-D", "3000 / 300"], rows
+    )
+
+
+def _memory(folder: Path) -> None:
+    script = "import runner; runner.minimize(runner.problem('yao/f9', 300), None, 'acpso', {}, swarms=60)"
+    _, small, large = (
+        python("-c", script.format(n), folder=folder).megabytes for n in (99, 3_750_000, 37_500_000)
+    )
+    rows = [["acpso, 300-D", fixed(small, 0), fixed(large, 0), fixed(large / small)]]
+    print_table("Peak memory, MB", ["", "3.75M evaluations", "37.5M", "Ratio"], rows)

@@ -164,7 +164,8 @@ class Dashboard:
         while True:
             job, lines = self.job(job_id), self.log(job_id).split("\n")[:-1]
             if job.ended:
-                raise ClusterError(lines[-1] if job.exit_code and lines else job.message)
+                last_words = lines[-1] if job.exit_code and lines else job.message
+                raise ClusterError(last_words.removeprefix("error: "))
             for line in lines:
                 if line.startswith(OFFER):
                     name, digest = json.loads(line.removeprefix(OFFER))

@@ -54,6 +54,9 @@ class CPSO(Algorithm):
     def memory(self, dimension: int) -> int:
         return 8 * 12 * dimension * self.population
 
+    def generation_size(self, dimension: int) -> int:
+        return (self.swarms or dimension) * self.population * (2 if self.best_values == "fresh" else 1)
+
     def new_team(self, objective: Objective, rng: np.random.Generator) -> Team:
         swarms, fresh = self.swarms or objective.dimension, self.best_values == "fresh"
         return new_team(

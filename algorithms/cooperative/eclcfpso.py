@@ -58,6 +58,9 @@ class ECLCFPSO(Algorithm):
     def memory(self, dimension: int) -> int:
         return 8 * dimension * (8 * self.population + self.local_points)
 
+    def generation_size(self, dimension: int) -> int:
+        return self.population * (dimension if self.cooperation else 1)
+
     def start(self, objective: Objective, rng: np.random.Generator) -> State:
         swarms = objective.dimension if self.cooperation else 1
         team = new_team(

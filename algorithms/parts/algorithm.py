@@ -64,4 +64,4 @@ class Algorithm(BaseModel):
 
     def numbers(self) -> Record:
         """The numeric and boolean parameters, in a form that a kernel can read."""
-        return record(**{name: value for name, value in self if isinstance(value, int | float)})
+        return record(**{name: value for name, value in vars(self).items() if isinstance(value, int | float)})

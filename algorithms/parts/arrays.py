@@ -1,5 +1,6 @@
 """Array helpers for kernels, which may not allocate and compile slowly with slice assignment."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,13 @@ Record = Any  # a NumPy structured scalar: `record.name` in kernels, `record["na
 
 def record(**fields: float) -> Record:
     """Named numbers that a kernel can read and change. Each keeps the type of its first value."""
-    dtype = np.dtype([(name, np.asarray(value).dtype) for name, value in fields.items()], align=True)
-    return np.array([tuple(fields.values())], dtype)[0]
+    values = tuple(fields.values())
+    return np.array([values], _layout(tuple(fields), tuple(map(type, values))))[0]
+
+
+@cache
+def _layout(names: tuple[str, ...], kinds: tuple[type, ...]) -> np.dtype:
+    return np.dtype(list(zip(names, kinds, strict=True)), align=True)
 
 
 @inline

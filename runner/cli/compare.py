@@ -134,6 +134,7 @@ def report(
     from ..analysis import Comparison, Options, show
     from ..analysis.sources import read_sources, select
     from ..report import write_report
+    from ..reproduce.tables import published_tables
 
     options = Options(test, alpha, family, correction, _count(at), target, digits)
     results, remarks = read_sources(sources, decimal)
@@ -142,7 +143,8 @@ def report(
             f"{sources[0]} is no results folder to hold the report. Name a place with --out DIR."
         )
     results = select(results, algorithm or (), function or (), dimension or (), reference, floor)
-    show(write_report(Comparison(results, options, remarks), out) + "\n")
+    published = [] if at else published_tables(results)
+    show(write_report(Comparison(results, options, remarks), out, published) + "\n")
 
 
 def _count(text: str | None) -> int | None:

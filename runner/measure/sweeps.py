@@ -8,7 +8,13 @@ from ..analysis.table import fixed
 from .timing import Usage, print_table, python
 
 TINY = 'algorithms = "pso"\nfunctions = "sphere"\ndimensions = 2\nevaluations = 100\nseeds = {}'
-LONG = 'algorithms = ["pso", "clpso"]\nfunctions = "yao/f8..f13"\ndimensions = 300\nevaluations = "1M"\nseeds = 10'
+LONG = """
+algorithms = ["pso", "clpso"]
+functions = "yao/f8..f13"
+dimensions = 300
+evaluations = "1M"
+seeds = 10
+"""
 BARE_RAY = "from runner.cluster import connect\nwith connect(): pass"
 
 

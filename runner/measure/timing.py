@@ -15,6 +15,14 @@ from ..run.loop import Run
 from ..run.spec import Stop
 from ..run.threads import one_thread
 
+# A child's peak memory starts from its parent's, so a small process stands in between.
+WATCHER = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=sys.stderr, check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
 
 class Usage(NamedTuple):
     seconds: float
@@ -44,16 +52,12 @@ def nanoseconds(name: str, problem: Any, budget: int, rounds: int = 3, **paramet
 
 def python(*words: Any, folder: Path, **environment: str) -> Usage:
     """Run Python in a process of its own, from start to exit."""
-    with (folder / "log").open("w+") as log:
-        began = time.perf_counter()
-        command = [sys.executable, *map(str, words)]
-        process = subprocess.Popen(command, cwd=folder, env=os.environ | environment, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, process.returncode = time.perf_counter() - began, status
-        if status:
-            log.seek(0)
-            raise RuntimeError(f"{command} failed:\n{log.read()}")
-    return Usage(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+    command = [sys.executable, "-c", WATCHER, sys.executable, *map(str, words)]
+    result = subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
+    if result.returncode:
+        raise RuntimeError(f"{words} failed:\n{result.stderr}")
+    seconds, peak = map(float, result.stdout.split())
+    return Usage(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
 
 
 def print_table(title: str, columns: list[str], rows: list[list[Any]], *notes: str) -> None:

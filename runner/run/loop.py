@@ -105,14 +105,17 @@ class Run:
 
     def _sample(self) -> None:
         """Record the diagnostics after the first generation to pass each 1% of the budget."""
-        if self._samples > SAMPLES or (self.share < self._samples / SAMPLES and not self.stop_reason):
+        share = self.share
+        if self._samples > SAMPLES or (share < self._samples / SAMPLES and not self.stop_reason):
             return
-        values = self.algorithm.diagnostics(self.state)
+        values, evaluations = self.algorithm.diagnostics(self.state), self.evaluator.evaluations
         for name, value in values.items():
             counts, series = self._series.setdefault(name, [[], []])
-            counts.append(self.evaluator.evaluations)
+            counts.append(evaluations)
             series.append(float(value))
-        while self._samples <= SAMPLES and (not values or self._samples / SAMPLES <= self.share):
+        if not values:
+            self._samples = SAMPLES + 1
+        while self._samples / SAMPLES <= share:
             self._samples += 1
         self._pause_for_samples()
 

@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -67,13 +68,19 @@ class Table:
     def split(self, room: int, widths: Sequence[int] = ()) -> Iterator["Table"]:
         """Cut into tables no wider than `room`, where that is possible. Each repeats the row names."""
         widths = widths or [width + 2 for width in self.widths()]
-        keys = list(range(self.naming_columns))
-        parts = [keys.copy()]
-        for column in range(self.naming_columns, len(self.columns)):
-            if parts[-1] != keys and sum(widths[kept] for kept in parts[-1]) + widths[column] > room:
-                parts.append(keys.copy())
-            parts[-1].append(column)
-        for part in parts:
+        names = list(range(self.naming_columns))
+
+        def pack(room: int) -> list[list[int]]:
+            parts = [names.copy()]
+            for column in range(len(names), len(self.columns)):
+                if parts[-1] != names and sum(widths[kept] for kept in parts[-1]) + widths[column] > room:
+                    parts.append(names.copy())
+                parts[-1].append(column)
+            return parts
+
+        # The least room that needs no further part evens the parts out.
+        fewest = len(pack(room))
+        for part in pack(bisect_left(range(room), True, key=lambda less: len(pack(less)) <= fewest)):
             rows = [[row[column] for column in part] for row in self.rows]
             yield replace(self, columns=[self.columns[column] for column in part], rows=rows)
 

@@ -97,7 +97,10 @@ def compare(
     text = render(comparison, format, [name.strip() for names in table or () for name in names.split(",")])
     if export_runs:
         _export(export_runs, runs_csv(comparison.results), sources)
-    show(text)
+    if format == "table":
+        show(text)
+    else:  # bound for a file, so UTF-8 whatever the locale
+        typer.echo(text.encode(), nl=False)
     if format == "csv":  # which has no place for them
         typer.echo("\n".join(map(printable, statements.closing(comparison))), err=True)
 

@@ -8,7 +8,7 @@ from itertools import groupby
 
 from ..table import Entry, Table, cell, printable
 
-CHARACTERS_A_LINE = 125  # beyond this, columns move to a further float so that the type stays legible
+CHARACTERS_A_LINE = 140  # beyond this, columns move to a further float so that the type stays legible
 ROWS_A_FLOAT = 36
 FLOATS_IN_WAITING = 16  # LaTeX stops when too many floats wait for a page
 
@@ -87,11 +87,13 @@ def _float(table: Table, number: int) -> str:
             body.append(r"\addlinespace")
         repeated = table.grouped and not table.starts_group(position)
         body.append(_row(["", *row[1:]] if repeated else row))
-    caption = escape(table.title) + (" (continued)" if number else "")
+    caption = rf"\caption{{{escape(table.title)}}}\label{{tab:{table.key}}}"
+    if number:
+        caption = rf"\addtocounter{{table}}{{-1}}\caption[]{{{escape(table.title)} (continued)}}"
     lines = [
         r"\begin{table}[htbp]",
         r"\centering\footnotesize",
-        rf"\caption{{{caption}}}" + ("" if number else rf"\label{{tab:{table.key}}}"),
+        caption,
         r"\smallskip",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{alignment}}}",

@@ -5,7 +5,10 @@ import io
 import math
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -44,15 +47,7 @@ def read_csv(path: Path, decimal: str | None = None) -> tuple[Results, list[str]
     runs = [_run(row, decimal) for row in rows]
     _refuse_repeats(rows, runs)
 
-    warnings = []
-    labels = list(dict.fromkeys(run[key] for key in ("algorithm", "function") for run in runs))
-    if guessed and (foreign := [label for label in labels if not label.isascii()]):
-        warnings.append(f"{path.name} is not UTF-8 and was read as Windows-1252. Check: {listed(foreign)}.")
-    for key in ("algorithm", "function"):
-        names = list(dict.fromkeys(run[key] for run in runs))
-        folded = [name.casefold() for name in names]
-        if twins := [name for name in names if folded.count(name.casefold()) > 1]:
-            warnings.append(f"{path.name}: names that differ only in case are kept apart: {listed(twins)}.")
+    warnings = [f"{path.name}: {doubt}" for doubt in _doubts_about_names(runs, guessed)]
     failed = [(row, run) for row, run in zip(rows, runs, strict=True) if math.isnan(run["error"])]
     if failed:
         where = listed([f"row {row.number}" for row, _ in failed])
@@ -78,6 +73,20 @@ def read_csv(path: Path, decimal: str | None = None) -> tuple[Results, list[str]
         failures=tuple(Failure(run["run_id"], "no error value", "") for _, run in failed),
     )
     return results, warnings
+
+
+def _doubts_about_names(runs: list[dict[str, Any]], code_page_guessed: bool) -> Iterator[str]:
+    for key in ("algorithm", "function"):
+        names = list(dict.fromkeys(run[key] for run in runs))
+        if code_page_guessed and (foreign := [name for name in names if not name.isascii()]):
+            yield f"it is not UTF-8 and was read as Windows-1252. Check: {listed(foreign)}."
+        folded = Counter(map(_folded, names))
+        if twins := [name for name in names if folded[_folded(name)] > 1]:
+            yield f"names that look alike are kept apart: {listed(twins)}."
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold().strip(".,;:")
 
 
 def _rows(path: Path, text: str) -> tuple[list[Row], str]:
@@ -186,10 +195,12 @@ def _whole(row: Row, name: str) -> int | None:
     text = numbers.tidy(written)
     if re.fullmatch(r"[1-9]\d{0,2}([ ',.]\d{3})+", text):
         text = re.sub(r"\D", "", text)
-    found = re.fullmatch(r"\+?(\d{1,18})([.,]0*)?", text)
-    if not found or (name == "dimension" and int(found[1]) == 0):
+    found = re.fullmatch(r"\+?\d+(\.\d*)?(e\+?\d{1,2})?", text.replace(",", "."))
+    number = Decimal(found[0]) if found else Decimal(-1)
+    least = 1 if name == "dimension" else 0
+    if number != int(number) or not least <= number < 2**63:
         raise row.refuse(f"the {name} '{written}' is not valid. Give a whole number, such as 30.")
-    return int(found[1])
+    return int(number)
 
 
 def _refuse_repeats(rows: list[Row], runs: list[dict[str, Any]]) -> None:
@@ -201,6 +212,6 @@ def _refuse_repeats(rows: list[Row], runs: list[dict[str, Any]]) -> None:
         key = (run["algorithm"], run["function"], run["dimension"], run["seed"])
         if run["seed"] is not None and seen.setdefault(key, row.number) != row.number:
             raise row.refuse(
-                f"seed {run['seed']} of {run['algorithm']} on {run['function']} is already in row {seen[key]}. "
-                "Remove one of them, or tell them apart by algorithm, function or dimension."
+                f"seed {run['seed']} of {run['algorithm']} on {run['function']} is already in row "
+                f"{seen[key]}. Remove one of them, or tell them apart by algorithm, function or dimension."
             )

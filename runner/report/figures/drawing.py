@@ -20,8 +20,9 @@ from matplotlib.ticker import EngFormatter, MaxNLocator
 from ...analysis.table import printable
 from .fonts import font_families
 
-# Okabe and Ito's palette for colour-blind readers, with Tol's indigo for its faint yellow.
-COLOURS = ("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288")
+# Okabe and Ito's palette for colour-blind readers, less its faint yellow; then five of Tol's.
+COLOURS: tuple[str, ...] = ("#000000", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+COLOURS += ("#332288", "#882255", "#999933", "#777777", "#44AA99")
 DASHES: tuple[Any, ...] = ("-", (0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 2.5)))
 MARKERS = "os^DvPX<>*phd"
 GREY = "#666666"
@@ -41,6 +42,7 @@ SETTINGS = {
     "text.parse_math": False,  # a label may hold dollar signs
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.fonttype": "none",
+    "savefig.transparent": True,
     "svg.hashsalt": "swarm-runner",
 }
 
@@ -83,6 +85,12 @@ def house_style() -> Iterator[None]:
         yield
 
 
+def blank(width: float, height: float) -> Figure:
+    figure = Figure(figsize=(width, height))
+    FigureCanvasAgg(figure)  # measures text without pyplot or a display
+    return figure
+
+
 def panels(
     count: int, width: float, height: float, columns: int = 3, gap: tuple[float, float] = (0.75, 0.8)
 ) -> tuple[Figure, list[Axes]]:
@@ -91,8 +99,7 @@ def panels(
     rows = math.ceil(count / columns)
     step_x, step_y = width + gap[0], height + gap[1]
     size_x, size_y = columns * step_x, rows * step_y
-    figure = Figure(figsize=(size_x, size_y))
-    FigureCanvasAgg(figure)
+    figure = blank(size_x, size_y)
     corners = [(i % columns * step_x, (rows - 1 - i // columns) * step_y) for i in range(count)]
     return figure, [
         figure.add_axes((x / size_x, y / size_y, width / size_x, height / size_y)) for x, y in corners
@@ -115,9 +122,9 @@ def legend_beside(axes: Axes, lines: Sequence[Artist], names: Sequence[str]) -> 
     )
 
 
-def count_evaluations(axes: Axes, last: float, ticks: int = 5) -> None:
+def count_evaluations(axes: Axes, last: float) -> None:
     axes.set_xlim(0, max(last, 1))
-    axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, steps=[1, 2, 2.5, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 2.5, 5, 10]))
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     axes.set_xlabel("Evaluations")
 

@@ -20,13 +20,14 @@ class ErrorScale:
     reach below zero, and errors within one decade, get a linear scale.
     """
 
-    def __init__(self, series: Iterable[np.ndarray], plain: bool = False) -> None:
+    def __init__(self, series: Iterable[np.ndarray], plain: bool = False, linear: bool = False) -> None:
         values = np.concatenate([np.ravel(part) for part in series])
         finite = values[np.isfinite(values)]
         positive = finite[finite > 0]
         self.name = "Value" if plain else "Error"
         self.logarithmic = (
-            len(positive) > 0
+            not linear
+            and len(positive) > 0
             and not (plain and finite.min() < 0)
             and (len(positive) < len(finite) or positive.max() / 10 > positive.min())
         )
@@ -54,13 +55,15 @@ class ErrorScale:
                 values = np.log10(np.maximum(values, 0))
         return np.clip(values, self.low - self.gap, self.high + self.gap)
 
+    def ticks(self, most: int) -> dict[float, str]:
+        """Round positions within the data, and their labels."""
+        locator = MaxNLocator(most, integer=self.logarithmic, steps=[1, 2, 4, 5, 10])
+        low, high = self.low - self.gap / 4, self.high + self.gap / 4
+        places = [place for place in locator.tick_values(self.low, self.high) if low <= place <= high]
+        return dict(zip(places, self._labels(places), strict=True))
+
     def apply(self, axes: Axes, direction: Literal["x", "y"] = "y", ticks: int = 6) -> None:
-        locator = MaxNLocator(ticks, integer=self.logarithmic, steps=[1, 2, 4, 5, 10])
-        slack = self.gap / 4
-        places = [
-            t for t in locator.tick_values(self.low, self.high) if self.low - slack <= t <= self.high + slack
-        ]
-        marks = dict(zip(places, self._labels(places), strict=True))
+        marks = self.ticks(ticks)
         limits = [self.low - self.gap / 3, self.high + self.gap / 3]
         rule = axes.axhline if direction == "y" else axes.axvline
         for side, text, end, outward in ((0, self.below, self.low, -1), (1, self.above, self.high, 1)):

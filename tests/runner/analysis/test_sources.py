@@ -28,6 +28,7 @@ def read(tmp_path):
         (CLEAN.replace("\n", "\r\n"), "utf-8-sig"),
         (CLEAN.replace(",", "\t"), "utf-16"),
         (EUROPEAN, "cp1252"),
+        (CLEAN.replace(",30,", ",3.0E+01,"), "utf-8"),
         ("sep=;\n" + EUROPEAN.replace("1234,5", "1.234,5"), "utf-8"),
         (CLEAN.replace("1234.5", '"1,234.5"').replace("e-9", "E−09").replace(",30,", ",30.0,"), "utf-8"),
         ('Errors, "final",,\n,,,,\n' + CLEAN.replace("\nb", "\n,,,,\n\nb"), "utf-8"),
@@ -77,6 +78,11 @@ def test_empty_errors_fail_and_negative_ones_lift_the_floor(read):
     assert [(s.n, s.failed, s.floor) for s in Comparison(found)] == [(1, 1, None), (1, 0, 1e-8)]
     assert "row 3" in warnings[0]
     assert "plain values" in warnings[1]
+
+
+def test_names_that_look_alike_are_pointed_out(read):
+    _, warnings = read("algorithm,function,error\npso,f,1\nPSO,f.,2\n")
+    assert [warning.rpartition(": ")[2] for warning in warnings] == ["pso; PSO.", "f; f.."]
 
 
 def test_exported_runs_give_the_same_tests(read):

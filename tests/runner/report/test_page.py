@@ -1,3 +1,4 @@
+import base64
 import json
 import os
 import re
@@ -56,6 +57,15 @@ def test_the_page_runs_from_the_answer_to_the_methods_and_links_every_file(repor
     for path in report.glob("figures/*"):
         assert path.read_bytes().startswith(b"%PDF")
         assert b"/Type3" not in path.read_bytes()
+
+
+def test_every_text_of_a_saved_figure_lies_on_its_canvas(report):
+    for data in re.findall('base64,(.+?)"', (report / "index.html").read_text("utf-8")):
+        svg = base64.b64decode(data).decode()
+        width, height = map(float, re.search(r'viewBox="0 0 (\S+) (\S+)"', svg).groups())
+        places = re.findall(r'<text [^>]* x="(\S+)" y="(\S+)"', svg)
+        assert places
+        assert all(0 <= float(x) <= width and 0 <= float(y) <= height for x, y in places)
 
 
 @pytest.mark.skipif(not BROWSER, reason="needs Chromium")

@@ -170,6 +170,8 @@ def _run(row: Row, decimal: str | None) -> dict[str, Any]:
         if not label:
             raise row.refuse(f"the {name} is empty. Name it in every row, or remove the row.")
         run[name] = unicodedata.normalize("NFC", unguarded(label))
+    if row.fields.get("budget_unit") == "published":  # as --export-runs writes it
+        run["budget_unit"] = "published"
     return run | {name: _whole(row, name) for name in OPTIONAL} | {"error": _error(row, decimal)}
 
 

@@ -50,7 +50,7 @@ def wins(comparison: Comparison) -> Table | None:
         )
     ]
     fields = {"Wins": "wins", "Ties": "ties", "Losses": "losses"}
-    for heading, field in (("Too few runs to tell", "too_few"), ("No verdict", "untested")):
+    for heading, field in (("Too few runs", "too_few"), ("No verdict", "untested")):
         if any(getattr(tally, field) for *_, tally in tallies):
             fields[heading] = field
     grouped = len(groups) > 1
@@ -74,7 +74,8 @@ def means(comparison: Comparison) -> Table:
         size = "" if sample.n == sample.planned else f" [{sample.n}/{sample.planned}]"
         duel = comparison.duels.get(sample)
         sign = "" if not (duel and duel.verdict) else " (?)" if duel.note == TOO_FEW else f" ({duel.verdict})"
-        return Cell(mean.text + size + sign, best=mean.best)
+        counting = " (as published)" if sample.as_published else ""
+        return Cell(mean.text + size + sign + counting, best=mean.best)
 
     rows = cells.by_function(comparison, entry)
     sizes = sorted({sample.planned for sample in comparison})
@@ -86,7 +87,7 @@ def means(comparison: Comparison) -> Table:
         rows.append(["Wins/ties/losses", *(tallies.get(name, "") for name in comparison.algorithms)])
         notes.append(cells.verdict_key(comparison))
         if any(duel.note == TOO_FEW for duel in comparison.duels.values()):
-            notes.append(f"? marks {TOO_FEW}, which counts as no tie.")
+            notes.append(f"(?) means {TOO_FEW}, and is not counted as a tie.")
     return Table("Mean error ± deviation", ["Function", *comparison.algorithms], rows, notes, name="means")
 
 

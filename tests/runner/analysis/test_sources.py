@@ -86,7 +86,8 @@ def test_names_that_look_alike_are_pointed_out(read):
 
 
 def test_exported_runs_give_the_same_tests(read):
-    made = campaign(AWKWARD_LABELS, ["f", "@g"], 6)
+    rows = campaign(AWKWARD_LABELS, ["f", "@g"], 6).runs.to_pylist()
+    made = results(rows + sample("p", range(6), budget_unit="published"))
     assert read(runs_csv(made))[0].tests == made.tests
 
 

@@ -28,7 +28,7 @@ def start_node(folder: Path, cpus: int | None) -> str:
 
     node = BareNode(
         RayParams(
-            num_cpus=cpus,
+            num_cpus=cpus or usable_cpus(),
             num_gpus=0,
             temp_dir=str(folder),
             object_store_memory=OBJECT_STORE_BYTES,
@@ -42,6 +42,14 @@ def start_node(folder: Path, cpus: int | None) -> str:
         ray_init_cluster=True,
     )
     return str(node.gcs_address)
+
+
+def usable_cpus() -> int:
+    """Ray heeds a container's limit, but not the affinity that SLURM or `taskset` sets."""
+    from ray._private.utils import get_num_cpus
+
+    cpus = max(1, get_num_cpus())
+    return min(cpus, len(os.sched_getaffinity(0))) if hasattr(os, "sched_getaffinity") else cpus
 
 
 def end(folder: Path) -> NoReturn:

@@ -19,7 +19,7 @@ from .worker import ONE_THREAD
 if TYPE_CHECKING:
     from .session import Session
 
-LONGEST_TEMP_FOLDER = 24  # Ray's sockets lie 75 characters deeper, and a socket's path may have 103
+LONGEST_TEMP_FOLDER = 39  # Ray's sockets lie 64 characters deeper, and a socket's path may have 103
 SETTINGS = {
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # binds to loopback, on every system
     "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:1",

@@ -9,8 +9,8 @@ from ..errors import StorageError
 from ..results import Results
 from ..store.folder import Folder
 from ..store.manifest import check_ours
-from . import job as entry_point
 from .archive import merge
+from .job import ENTRY_POINT
 
 
 def fetch_results(dashboard: Dashboard, location: str, local: Folder) -> Results:
@@ -19,7 +19,7 @@ def fetch_results(dashboard: Dashboard, location: str, local: Folder) -> Results
     with tempfile.TemporaryDirectory() as scratch:
         download, unpacked = Path(scratch, "results.zip"), Path(scratch, "results")
         try:
-            dashboard.download(entry_point.__name__, ["pack", location], download)
+            dashboard.download(ENTRY_POINT, ["pack", location], download)
             with zipfile.ZipFile(download) as archive:
                 archive.extractall(unpacked)
         except OSError as error:

@@ -1,7 +1,6 @@
 """What a cluster's head runs for `runner submit` and `runner fetch`.
 
-job sweep LOCATION WORKERS
-job pack LOCATION
+Its arguments are `sweep LOCATION WORKERS` (0 for no limit) or `pack LOCATION`.
 """
 
 import sys
@@ -14,6 +13,7 @@ from ..errors import InputError, Interrupted, StorageError
 if TYPE_CHECKING:
     from ..store.folder import Folder
 
+ENTRY_POINT = "runner.remote.job"
 KEPT_GRID = "submitted-grid"  # in the job's working directory; the hyphen keeps it from being imported
 
 

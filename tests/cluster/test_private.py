@@ -98,7 +98,9 @@ def test_it_is_silent_on_loopback_restores_the_process_and_starts_again(script):
 
 def test_sigkill_of_the_launcher_ends_ray_and_its_busy_workers(script):
     process = script.start("""
-        with connect(None, 1) as pool:
+        os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+        with connect(None, None) as pool:
+            assert pool.slots == 1
             for event in pool.run(tasks.act, [Task("a", lambda: ("sleep", 1000))]):
                 if isinstance(event, Message):
                     print(event.item)

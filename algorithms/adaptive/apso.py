@@ -23,6 +23,10 @@ class APSO(Algorithm):
     """Sets w, c1 and c2 from where the best particle lies in the swarm, and perturbs a converged best."""
 
     citation = "Zhan, Zhang, Li and Chung, IEEE Trans. Syst. Man Cybern. B 39(6), 2009, 1362-1381"
+    reconstruction = (
+        "The population, the first state and the full change of c1 and c2 when jumping out are not verified "
+        "against the article."
+    )
     cost = 2.0
 
     population: int = Field(20, ge=2, description="particles")

@@ -20,6 +20,8 @@ class DAPSO(Algorithm):
 
     citation = "Yang, Yuan, Yuan and Mao, Appl. Math. Comput. 189, 2007, 1205-1213"
     reconstruction = (
+        "The aggregation formula, c1 = c2 = 2, and one pair of random factors for each particle are not "
+        "verified against the article; with a pair for each coordinate the swarm leaves the range for good. "
         "Ratios of values are taken between their magnitudes, count as 1 where undefined, "
         "and leave out particles with no finite value."
     )

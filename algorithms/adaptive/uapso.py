@@ -17,6 +17,10 @@ from ..parts.swarm import Swarm, inertia_step, new_swarm
 from .dials import STEPS, Dial, adventurous_dial, conservative_dial, judge, turn
 
 THETA = "share of the particles that must improve on their last value for a reward"
+READING = (
+    "The action that was tried is reinforced, where Figs. 5 and 7 choose the next one first. "
+    'The paper has `bounds = "skip"`, and gives no speed limit.'
+)
 ETA_W = "number of values of w, equally spaced in [0, 1]"
 DELTA_C = "step by which c1 and c2 change"
 C_MAX = "greatest value of c1 and c2"
@@ -63,7 +67,7 @@ class AutomataPSO(Algorithm):
 class Adventurous(AutomataPSO):
     """An action is a value, so a parameter may cross its whole range at once (section 4.1.1)."""
 
-    reconstruction = "The paper gives no speed limit, and does not say that a grid includes both its ends."
+    reconstruction = f"{READING} It does not say that a grid includes both its ends."
 
     eta_w: int = Field(20, ge=2, description=ETA_W)
     eta_c: int = Field(10, ge=2, description="number of values of c1 and c2, equally spaced in [0, c_max]")
@@ -86,7 +90,7 @@ class Adventurous(AutomataPSO):
 class Conservative(AutomataPSO):
     """An action is a fixed step up or down, or none (section 4.1.2)."""
 
-    reconstruction = "The paper gives no speed limit and no first values of w, c1 and c2."
+    reconstruction = f"{READING} It gives no first values of w, c1 and c2."
 
     delta_w: NonNegative = Field(1.0, description="step by which w changes, within [0, 1]")
     delta_c: NonNegative = Field(1.0, description=DELTA_C)

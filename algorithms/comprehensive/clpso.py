@@ -51,7 +51,7 @@ class CLPSO(ComprehensiveLearning):
         return with_defaults(super().resolve(dimension), refresh=refresh)
 
     def start(self, objective: Objective, rng: np.random.Generator) -> State:
-        # The released code's count starts at D, since a loop has used its variable before.
+        # The released code's count of generations starts at D.
         learners = self.new_learners(objective, rng, objective.dimension, horizon(objective.dimension))
         return State(learners, np.full(self.population, self.gap))
 

@@ -43,8 +43,8 @@ class ComprehensiveLearning(Algorithm):
     )
     early_stop: bool | None = Field(
         None,
-        description="the released code's stops, at a value of exactly 0 or after a long standstill; "
-        "default: as_published",
+        description="the released code's stops, at a value of exactly 0 or after a long standstill (clpso: "
+        "also at generation 10,000, or 100,000 from 300-D on); default: as_published",
     )
 
     def resolve(self, dimension: int) -> Self:

@@ -52,7 +52,10 @@ class MaPSO(ComprehensiveLearning):
     citation = (
         "Hasanzadeh, Meybodi and Ebadzadeh, Artificial Intelligence and Signal Processing, 2014, 267-276"
     )
-    reconstruction = "An action is judged once, at the end of the period whose length it set."
+    reconstruction = (
+        "An action is judged once, at the end of the period of m generations that it set. (For MiPSO the "
+        "paper starts a period whenever m divides the generation's number, and compares single generations.)"
+    )
     cost = 2.0
     individual: ClassVar[bool] = False
 
@@ -75,7 +78,7 @@ class MaPSO(ComprehensiveLearning):
             left=np.zeros(count, np.int64),
             before=np.zeros(count),
         )
-        # The released code's count starts at N, since a loop has used its variable before.
+        # The released code's count of generations starts at N.
         return State(self.new_learners(objective, rng, self.population, HORIZON), tuners)
 
     def step(self, state: State, objective: Objective, rng: np.random.Generator) -> None:

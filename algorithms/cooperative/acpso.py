@@ -78,6 +78,9 @@ class ACPSO(Algorithm):
     def memory(self, dimension: int) -> int:
         return 8 * (8 * dimension * self.population + self._swarms(dimension) * (dimension + self.population))
 
+    def generation_size(self, dimension: int) -> int:
+        return self._swarms(dimension) * self.population * (2 if self.best_values == "fresh" else 1)
+
     def start(self, objective: Objective, rng: np.random.Generator) -> State:
         dimension, fresh = objective.dimension, self.best_values == "fresh"
         swarms = self._swarms(dimension)

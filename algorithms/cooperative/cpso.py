@@ -102,6 +102,7 @@ class ICPSOH(CPSOH):
     """Idealised CPSO-H: consecutive groups, which match a function rotated in as many blocks as `swarms`.
 
     `as_published` counts N for each swarm's turn, although a split swarm evaluates 2 N points.
+    It follows the released code in counting, inertia and stops only.
     """
 
     citation = "Hasanzadeh, Meybodi and Ebadzadeh, Applied Intelligence 39(2), 2013, 397-420"
@@ -135,6 +136,7 @@ class RCPSOH(ICPSOH):
     """Randomised CPSO-H: the groups are cut from one random order of the coordinates, drawn at the start.
 
     `as_published` counts N for each swarm's turn, although a split swarm evaluates 2 N points.
+    It follows the released code in counting, inertia and stops only.
     """
 
     def new_team(self, objective: Objective, rng: np.random.Generator) -> Team:

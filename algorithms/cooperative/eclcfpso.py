@@ -32,7 +32,7 @@ class ECLCFPSO(Algorithm):
     citation = "Gholamian and Meybodi, Journal of Computer & Robotics 8(1), 2015, 57-66"
     reconstruction = (
         "The paper gives an outline, three fuzzy rules and the population; the fuzzy sets and every other "
-        "constant are this project's."
+        "constant are this project's. A generation of cloning and local search may count as a stall itself."
     )
     cost = 1.0
 

@@ -35,6 +35,7 @@ def start_node(folder: Path, cpus: int | None) -> str:
             include_dashboard=False,
             include_log_monitor=False,  # type: ignore[arg-type]
             no_monitor=True,
+            dashboard_agent_listen_port=0,  # leave the usual port to the user's own Ray
             resource_isolation_config=ResourceIsolationConfig(),
         ),
         head=True,

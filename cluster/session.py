@@ -15,7 +15,7 @@ from .worker import NAMESPACE, attempt
 
 CENSUS_SECONDS = 1.0
 ANSWER_SECONDS = 0.2  # the head is asked from the event loop, which must keep ticking
-SILENT_CENSUSES = 30  # fewer than the 60 s after which Ray ends a driver that has lost its head
+SILENT_CENSUSES = 7  # each waits twice as long: about 35 s, and Ray ends a driver without a head after 60
 
 
 class Session:
@@ -61,13 +61,14 @@ class Session:
 
     def _count_cpus(self) -> None:
         self._check()
+        patience = ANSWER_SECONDS * 2**self._silences
         try:
-            nodes = self._head.get_all_node_info(timeout=ANSWER_SECONDS, state_filter=GcsNodeInfo.ALIVE)
+            nodes = self._head.get_all_node_info(timeout=patience, state_filter=GcsNodeInfo.ALIVE)
         except RayError:
             self._silences += 1
         else:
             self._silences = 0
             self._cpus = sum(int(node.resources_total.get("CPU", 0)) for node in nodes.values())
         if self._silences >= SILENT_CENSUSES:
-            raise ClusterError("the cluster's head no longer answers. Launch again when it is back.")
+            raise ClusterError("Ray's head no longer answers. Saved work is kept; launch again to continue.")
         self._next_census = time.monotonic() + CENSUS_SECONDS

@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import shutil
 import signal
 import socket
@@ -93,6 +94,12 @@ def grid(tmp_path, monkeypatch):
     path = tmp_path / "grid.toml"
     path.write_text("\n".join(f"{key} = {json.dumps(value)}" for key, value in SMALL.items()))
     return path
+
+
+def test_a_cluster_with_too_old_a_python(grid, cluster, monkeypatch):
+    monkeypatch.setattr("runner.cluster.jobs.OLDEST_PYTHON", (3, 99))
+    output = invoke("submit", grid, "--address", cluster.url, expect=2)
+    assert f"runs Python {platform.python_version()}" in output
 
 
 def test_a_bad_grid_is_refused_before_the_cluster_is_asked(grid):

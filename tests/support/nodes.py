@@ -173,7 +173,7 @@ class Cluster:
         environment = {name: value for name, value in os.environ.items() if not name.startswith("RAY_")}
         environment |= self.client_environment | {
             "HOME": str(self.home),
-            "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+            "PATH": os.defpath + ":/usr/sbin:/sbin",  # a job must find Ray's interpreter without it
             "PYTHONPATH": os.pathsep.join(filter(None, [os.environ.get("PYTHONPATH"), str(TESTS)])),
             "PYTHONUNBUFFERED": "1",
             "RAY_USAGE_STATS_ENABLED": "0",

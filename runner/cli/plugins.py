@@ -51,28 +51,34 @@ def check(plugin: Annotated[Path, typer.Argument(metavar="PLUGIN", help="A .py f
     """
     from ..plugins.bundle import read_bundle
     from ..plugins.catalog import Catalog
+    from ..plugins.definitions import canonical
+    from ..plugins.loader import Plugin
     from ..plugins.rules import ALGORITHM_RULES, FUNCTION_RULES
 
-    sources = Catalog([read_bundle(plugin)]).plugged_in()
+    bundle = read_bundle(plugin)
+    sources = Catalog([bundle]).plugged_in()
     if not sources:
         raise InputError(f"{plugin} defines nothing. Decorate with @runner.algorithm or @runner.function.")
     kept = []
     for source in sources:
         print(f"{source.kind} {source.name}")
         with source.open() as subject:
-            rules = ALGORITHM_RULES if source.kind == "algorithm" else FUNCTION_RULES
-            kept += [_apply(rule, subject) for rule in rules]
+            if source.kind == "algorithm":
+                kept += [_apply(rule, subject) for rule in ALGORITHM_RULES]
+            else:
+                reloaded = Plugin(bundle).definitions["function", canonical(source.name)].facts
+                kept += [_apply(rule, subject, reloaded) for rule in FUNCTION_RULES]
     if not all(kept):
         raise typer.Exit(1)
 
 
-def _apply(rule: Any, subject: Any) -> bool:
+def _apply(rule: Any, *subjects: Any) -> bool:
     from ..plugins.blame import cause_of
     from ..plugins.rules import Broken, NotApplicable
 
     title = rule.__name__.replace("_", " ")
     try:
-        rule(subject)
+        rule(*subjects)
     except NotApplicable as reason:
         print(f"  skip  {title}: {reason}")
     except (Exception, SystemExit) as error:

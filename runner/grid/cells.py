@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
+from ..plugins.blame import cause_of
 from ..plugins.catalog import Source
 from ..run.spec import Cell, Part, Stop
 from . import values
@@ -70,11 +71,17 @@ class Expansion:
             options = function.resolve(dimension, settings)
             if self._target == "goal" and function.target is None:
                 raise ValueError("it has no goal to stop at. Give it one, or set target to a number.")
+            if (
+                isinstance(self._target, float)
+                and self._target < 0
+                and getattr(function, "optimum", 0) is not None
+            ):
+                raise ValueError(
+                    "target is an error, the distance above the optimum, so it cannot be negative."
+                )
             rotated = "rotation" in options or "rotated" in function.traits
             self._check_memory(8 * dimension * (3 * dimension if rotated else 64), "the dimension")
-            return Part(
-                entry.source.name, entry.label, options, _version(entry.source, function)
-            ), function.cost
+        return Part(entry.source.name, entry.label, options, _version(entry.source, function)), function.cost
 
     def _algorithm(self, entry: Entry, dimension: int) -> Contender:
         with entry.source.open() as kind:
@@ -99,7 +106,9 @@ class Expansion:
                 if unit == "generations" and hasattr(kind, "call"):
                     raise ValueError("an algorithm in the short form has no generations. Give `evaluations`.")
         unhashed = tuple(key for key in kind.added_later if parameters.get(key) == fields[key].default)
-        part = Part(entry.source.name, entry.label, parameters, _version(entry.source, kind), unhashed)
+        part = Part(
+            entry.source.name, entry.label, parameters, _version(entry.source, kind), unhashed, settings
+        )
         per_unit = {"evaluations": 1, "published": 2, "generations": algorithm.generation_size(dimension)}
         return Contender(part, Stop(budget, unit, self._target), budget * per_unit[unit], kind.cost)
 
@@ -135,6 +144,10 @@ class Expansion:
             place = (key,) if inherited else (*entry.place, *filter(None, [key]))
             message = str(error) if str(error).startswith(name) else f"{name}: {error}"
             raise self._document.error(message, *place) from None
+        except Exception as error:
+            if entry.source.origin is None:
+                raise
+            raise self._document.error(f"{entry.source.name}: {cause_of(error)}", *entry.place) from None
 
 
 def _setting(key: str, value: Any, dimension: int) -> Any:

@@ -1,6 +1,7 @@
 """Check an algorithm's parameters, and put what is wrong in a user's words."""
 
 import json
+from copy import deepcopy
 from typing import TYPE_CHECKING, Any
 
 from pydantic import ValidationError
@@ -53,7 +54,7 @@ def configure(kind: "type[Algorithm]", settings: dict[str, Any], dimension: int)
         if isinstance(value, str) and repr(value.strip().lower()) in annotation:
             settings[key] = value.strip().lower()  # one of a Literal's choices
     try:
-        return kind(**settings).resolve(dimension)
+        algorithm = kind(**deepcopy(settings)).resolve(dimension)  # a run may change a list that it is given
     except ValidationError as error:
         first = error.errors()[0]
         key = str(first["loc"][0]) if first["loc"] else ""
@@ -63,6 +64,9 @@ def configure(kind: "type[Algorithm]", settings: dict[str, Any], dimension: int)
         elif key:
             message = f"{key} = {first['input']!r}: {message}"
         raise SettingError(key, f"{message.rstrip('.')}.") from None
+    if not isinstance(algorithm, kind):
+        raise ValueError("`resolve` must return the algorithm, or a changed copy of it.")
+    return algorithm
 
 
 def resolved_parameters(algorithm: "Algorithm") -> dict[str, Any]:
@@ -71,13 +75,10 @@ def resolved_parameters(algorithm: "Algorithm") -> dict[str, Any]:
     for name, field in type(algorithm).model_fields.items():
         value = getattr(algorithm, name)
         try:
-            stored = json.loads(json.dumps(value, allow_nan=False))
-        except (TypeError, ValueError):
+            result[field.alias or name] = json.loads(json.dumps(value, default=lambda array: array.tolist()))
+        except (AttributeError, TypeError, ValueError):
             if name in algorithm.model_fields_set:
                 raise SettingError(
                     name, f"{value!r} cannot be a parameter. Use numbers, text or lists."
                 ) from None
-            continue
-        if stored == value or name in algorithm.model_fields_set:
-            result[field.alias or name] = stored
     return result

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
+from numbers import Integral, Real
 from typing import Any
 
 COUNT = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,3})?)([kmg]?)", re.I)
@@ -20,8 +21,8 @@ def key_spelling(key: str) -> str:
 def count(value: Any, least: int = 1, most: int = LARGEST) -> int:
     """A whole number, given as 200000, 2e5, "200k" or "0.2M"."""
     number = None
-    if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
-        number = Decimal(value)
+    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < math.inf:
+        number = Decimal(int(value) if isinstance(value, Integral) else float(value))
     elif isinstance(value, str) and re.fullmatch(r"\s*\d{1,3}\.000\s*", value):
         raise ValueError(f"{value!r} could mean two numbers. Write it without a separator.")
     elif isinstance(value, str) and (found := COUNT.fullmatch(_compact(value))):

@@ -1,5 +1,6 @@
 """Every algorithm and function that a grid can name, wherever it is defined."""
 
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -50,8 +51,13 @@ class Catalog:
         owners: dict[tuple[Kind, str], str] = {}
         for bundle in bundles:
             plugin = load(bundle)
+            for file in plugin.untracked:
+                print(
+                    f"warning: {bundle.entry} imports {file}, which is not beside it. It is not sent to other "
+                    "machines, and editing it reruns nothing.",
+                    file=sys.stderr,
+                )
             for key, definition in plugin.definitions.items():
-                _refuse_built_in_name(definition, f"{bundle.entry}: ")
                 source = Source(definition.kind, definition.name, bundle)
                 if getattr(definition.subject, "__module__", None) != plugin.name:
                     self._sources.setdefault(key, source)  # imported from beside it
@@ -83,7 +89,6 @@ class Catalog:
         if key in IN_PROCESS:
             from .snapshot import take_snapshot
 
-            _refuse_built_in_name(IN_PROCESS[key])
             definition = IN_PROCESS[key]
             origin = take_snapshot(definition) if self._for_workers else definition
             self._sources[key] = Source(kind, definition.name, origin)
@@ -97,6 +102,12 @@ class Catalog:
         raise ValueError(f"{unknown(kind, spelling, known)} `runner list {kind}s` shows them all.")
 
 
+def is_defined_here(name: str) -> bool:
+    """Whether this process, or an installed package, has decorated something of that name."""
+    _load_entry_points()
+    return any(spelling == canonical(name) for _, spelling in IN_PROCESS)
+
+
 def _usable(definition: Definition) -> Any:
     if definition.kind == "function":
         return definition.facts
@@ -104,15 +115,7 @@ def _usable(definition: Definition) -> Any:
         return definition.subject
     from .short_form import as_algorithm
 
-    return as_algorithm(definition.subject)
-
-
-def _refuse_built_in_name(definition: Definition, place: str = "") -> None:
-    if canonical(definition.name) in BUILT_IN[definition.kind]:
-        raise InputError(
-            f"{place}'{definition.name}' is the name of a built-in {definition.kind}. "
-            f'Give yours another, such as name="my-{definition.name}".'
-        )
+    return as_algorithm(definition)
 
 
 @cache

@@ -7,10 +7,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from ..algorithms import ALGORITHMS
+from ..benchmarks import FUNCTIONS
+from ..errors import InputError
+
 Kind = Literal["algorithm", "function"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Definition:
     kind: Kind
     name: str
@@ -92,6 +96,11 @@ def recording(into: Definitions) -> Iterator[None]:
 
 def _record(definition: Definition) -> Any:
     key, recipient = (definition.kind, canonical(definition.name)), _recipients[-1]
+    if key[1] in (ALGORITHMS if definition.kind == "algorithm" else FUNCTIONS):
+        raise InputError(
+            f"'{definition.name}' is the name of a built-in {definition.kind}. "
+            f'Give yours another, such as name="my-{definition.name}".'
+        )
     if key in recipient and recipient is not IN_PROCESS:
         raise ValueError(f"the {definition.kind} '{definition.name}' is defined twice; rename one")
     recipient[key] = definition

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import unknown
 from .signatures import keyword_defaults, same_kind
 
 
@@ -71,6 +72,9 @@ class UserFunction:
     def resolve(self, dimension: int, options: dict[str, Any]) -> dict[str, Any]:
         if self.fixed_dimension not in (None, dimension):
             raise ValueError(f"{self.name} exists only in {self.fixed_dimension} dimensions, not {dimension}")
+        for name in options:
+            if name not in self.option_names:
+                raise ValueError(f"{self.name}: {unknown('option', name, self.option_names)}")
         defaults = keyword_defaults(self.call, skip=1)
         resolved = {}
         for name in self.option_names:

@@ -6,7 +6,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
@@ -15,7 +15,8 @@ from types import ModuleType
 from typing import Any
 
 from ..errors import InputError
-from .blame import cause_of
+from ..run.streams import GlobalStreams
+from .blame import cause_of, is_library
 from .bundle import Bundle
 from .definitions import Definitions, recording
 
@@ -47,6 +48,7 @@ class Plugin(MetaPathFinder, Loader):
         self._tops = {module.partition(".")[0] for module in self._sources}
         self._sources[self.name] = bundle.entry
         self._modules: dict[str, ModuleType] = {}
+        before = set(sys.modules)
         try:
             with self.active(), recording(self.definitions):
                 sys.modules.pop(self.name, None)
@@ -54,6 +56,11 @@ class Plugin(MetaPathFinder, Loader):
         except (Exception, SystemExit) as error:
             advice = DATA_ADVICE if isinstance(error, FileNotFoundError) else ""
             raise InputError(f"{cause_of(error)}{advice}") from None
+        imported = [sys.modules[name] for name in sys.modules.keys() - before - {self.name}]
+        files = [vars(module).get("__file__") for module in imported if isinstance(module, ModuleType)]
+        self.untracked = sorted(
+            file for file in files if file and Path(file).is_absolute() and not is_library(file)
+        )
 
     @contextmanager
     def active(self) -> Iterator[None]:
@@ -89,15 +96,33 @@ class Plugin(MetaPathFinder, Loader):
         file = self._sources[module.__name__]
         path, text = str(self._root / file), self.bundle.files[file].decode()
         linecache.cache[path] = len(text), None, text.splitlines(keepends=True), path
-        exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+        # A shift drawn at import must be the same in every process.
+        with GlobalStreams(0).installed(), _empty_numba_cache() if "cache" in text else nullcontext():
+            exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+
+
+@contextmanager
+def _empty_numba_cache() -> Iterator[None]:
+    """Under `cache=True`, numba would go on running old code after an edit to another file."""
+    config: Any = import_module("numba").config
+    previous, config.CACHE_DIR = config.CACHE_DIR, str(_scratch())
+    try:
+        yield
+    finally:
+        config.CACHE_DIR = previous
+
+
+def _scratch() -> Path:
+    folder = Path(tempfile.mkdtemp(prefix="swarm-runner-plugin-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
 
 
 def _root(bundle: Bundle) -> Path:
     """What `__file__` points into: the user's folder while it holds the same data, or else a copy."""
     if bundle.folder and all(_holds(Path(bundle.folder, n), content) for n, content in bundle.files.items()):
         return Path(bundle.folder)
-    root = Path(tempfile.mkdtemp(prefix="swarm-runner-plugin-"))
-    atexit.register(shutil.rmtree, root, ignore_errors=True)
+    root = _scratch()
     for name, content in bundle.files.items():
         (root / name).parent.mkdir(parents=True, exist_ok=True)
         (root / name).write_bytes(content)

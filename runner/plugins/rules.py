@@ -100,22 +100,25 @@ ALGORITHM_RULES = (
 )
 
 
-def gives_a_number_for_each_point(function: UserFunction) -> None:
+def gives_a_number_for_each_point(function: UserFunction, _: UserFunction) -> None:
     _require(np.isfinite(_sample(function)).any(), "no random point in its range has a finite value.")
 
 
-def repeats_its_values(function: UserFunction) -> None:
-    same = np.array_equal(_sample(function), _sample(function), equal_nan=True)
-    _require(same, "the same points gave other values. For noise, take an argument `rng` and draw from it.")
+def repeats_its_values(function: UserFunction, reloaded: UserFunction) -> None:
+    same = np.array_equal(_sample(function), _sample(reloaded), equal_nan=True)
+    _require(
+        same, "the same points gave other values. Seed every generator; for noise, take an argument `rng`."
+    )
 
 
-def stays_above_its_optimum(function: UserFunction) -> None:
+def stays_above_its_optimum(function: UserFunction, _: UserFunction) -> None:
     if function.optimum is None:
         raise NotApplicable("its optimum is unknown")
     least = float(np.nanmin(_sample(function)))
     _require(least >= function.optimum - 1e-8, f"it reached {least}, below its optimum {function.optimum}.")
 
 
+# Each takes the function, and the same from a second import of its file.
 FUNCTION_RULES = gives_a_number_for_each_point, repeats_its_values, stays_above_its_optimum
 
 

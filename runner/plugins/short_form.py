@@ -10,6 +10,7 @@ from pydantic import Field, ValidationInfo, create_model, field_validator
 
 from ..algorithms.parts.algorithm import Algorithm
 from ..algorithms.parts.objective import Objective
+from .definitions import Definition
 from .signatures import keyword_defaults, same_kind
 
 PREFIX = "argument_"
@@ -36,7 +37,8 @@ class ShortForm(Algorithm):
 
 
 @lru_cache(maxsize=32)
-def as_algorithm(call: Callable[..., Any]) -> type[Algorithm]:
+def as_algorithm(definition: Definition) -> type[Algorithm]:
+    call = definition.subject
     # The prefix keeps an argument such as `step` or `cost` from hiding a member of `Algorithm`.
     fields: dict[str, Any] = {
         PREFIX + name: (Any, Field(... if default is inspect.Parameter.empty else default, alias=name))

@@ -50,7 +50,8 @@ def pack(state: Any) -> bytes:
     return buffer.getvalue()
 
 
-def unpack(data: bytes) -> Any:
+def unpack(data: bytes, names: dict[str, Any] | None = None) -> Any:
+    """`names` are the algorithm's globals. On a worker, only they hold the classes of a script."""
     with np.load(io.BytesIO(data), allow_pickle=False) as archive:
         arrays = {name: np.require(archive[name], requirements=["A", "W"]) for name in archive.files}
 
@@ -67,7 +68,7 @@ def unpack(data: bytes) -> Any:
         if tag == "namespace":
             return SimpleNamespace(**rebuild(content))
         if tag == "class":
-            return _instance(content[0], content[1], rebuild(content[2]))
+            return _instance(_find(content[0], content[1], names or {}), rebuild(content[2]))
         return CONTAINERS[tag](map(rebuild, content))
 
     return rebuild(json.loads(arrays["outline"].tobytes()))
@@ -77,11 +78,17 @@ def _is_plain_class(kind: Any) -> bool:
     return dataclasses.is_dataclass(kind) or (issubclass(kind, tuple) and hasattr(kind, "_fields"))
 
 
-def _instance(module: str, name: str, fields: dict[str, Any]) -> Any:
-    """Rebuild a named tuple or dataclass. Nothing is imported, and no other kind of class is made."""
-    kind: Any = reduce(getattr, name.split("."), sys.modules[module])
+def _find(module: str, name: str, names: dict[str, Any]) -> Any:
+    """A named tuple or a dataclass. Nothing is imported, and no other kind of class is made."""
+    first, *inner = name.split(".")
+    scope = names if names.get("__name__") == module and first in names else vars(sys.modules[module])
+    kind = reduce(getattr, inner, scope[first])
     if not _is_plain_class(kind):
         raise TypeError(f"{name} is neither a named tuple nor a dataclass")
+    return kind
+
+
+def _instance(kind: Any, fields: dict[str, Any]) -> Any:
     if issubclass(kind, tuple):
         return kind(**fields)
     instance = object.__new__(kind)

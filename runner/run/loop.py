@@ -66,6 +66,10 @@ class Run:
                     break
         self.evaluator.raise_pending()
         self.stop_reason = self._reason()
+        if self.stop_reason and not self.evaluator.evaluations:
+            raise RuntimeError(
+                "the algorithm ended without evaluating any point; it must call objective(points)"
+            )
         return bool(self.stop_reason)
 
     def finish(self) -> dict[str, Any]:
@@ -142,7 +146,7 @@ class Run:
         )
 
     def restore(self, data: bytes) -> None:
-        saved = checkpoint.unpack(data)
+        saved = checkpoint.unpack(data, self.algorithm.start.__globals__)
         self.state, self.started = saved["state"], True
         self.evaluator.restore(saved["evaluator"])
         self.rng.bit_generator.state = saved["rng"]

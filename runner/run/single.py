@@ -37,6 +37,10 @@ def minimize_once(
 ) -> OptimizeResult:
     try:
         problem = _problem(fun, bounds, vectorized)
+        if target is not None and target < 0 and problem.optimum is not None:
+            raise ValueError(
+                "for a problem with a known optimum, target is an error, so it cannot be negative."
+            )
         name = algorithm if isinstance(algorithm, str) else name_of(algorithm)
         if name is None:
             raise ValueError("algorithm must be a name, or something decorated with @runner.algorithm.")

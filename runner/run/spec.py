@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -25,6 +25,7 @@ class Part:
     settings: dict[str, Any]
     version: str  # a built-in's revision, or a digest of a plug-in's source
     unhashed: tuple[str, ...] = ()  # settings added after a release that keep their default
+    given: dict[str, Any] = field(default_factory=dict)  # an algorithm's settings before they were resolved
 
     def identity(self) -> list[Any]:
         settings = {key: value for key, value in self.settings.items() if key not in self.unhashed}

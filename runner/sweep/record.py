@@ -11,6 +11,7 @@ from ..grid import Document, Grid, build_grid
 from ..grid.entries import Entry
 from ..grid.values import key_spelling
 from ..plugins.bundle import Bundle
+from ..plugins.catalog import is_defined_here
 from ..store import layout, schema
 from ..store.folder import Folder
 from ..store.manifest import Manifest, require_manifest, write_manifest
@@ -58,20 +59,18 @@ def record_grid(folder: Folder, grid: Grid) -> Manifest:
 
 def recall_grid(folder: Folder, memory: int | None = None) -> Grid:
     manifest = require_manifest(folder)
+    # Checked first, since a built-in such as `rastrigin` would silently stand in for one of that name.
+    if lost := [name for name in manifest["defined_in_python"] if not is_defined_here(name)]:
+        raise InputError(
+            f"{', '.join(lost)} came from a script, a notebook or an installed package, and no copy is kept. "
+            "To resume, run that script again, or install that package."
+        )
     bundles = [_recall_bundle(folder, kept) for kept in manifest["plugins"]]
     data = {key: value for key, value in manifest["grid"].items() if key_spelling(key) != "name"}
     title = f"the grid kept in {folder.location}"
-    try:
-        return build_grid(
-            Document(data | {"name": manifest["name"]}, title, manifest["grid_text"]), bundles, memory
-        )
-    except InputError as error:
-        if not manifest["defined_in_python"]:
-            raise
-        raise InputError(
-            f"{error}\n{', '.join(manifest['defined_in_python'])} came from a script, a notebook or an "
-            "installed package. Run that script again, or install that package, to resume."
-        ) from None
+    return build_grid(
+        Document(data | {"name": manifest["name"]}, title, manifest["grid_text"]), bundles, memory
+    )
 
 
 def _recall_bundle(folder: Folder, kept: dict[str, Any]) -> Bundle:

@@ -4,11 +4,13 @@ import json
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 from ..errors import InputError, StorageError
+from ..grid.parameters import configure
 from ..plugins.blame import cause_of, traceback_of
 from ..plugins.catalog import Source
 from ..results import Failure
@@ -68,13 +70,17 @@ def _perform(
     algorithm_source = order.sources["algorithm", cell.algorithm.name]
     function_source = order.sources["function", cell.function.name]
     with function_source.open() as function, algorithm_source.open() as kind:
-        algorithm = kind(**cell.algorithm.settings).resolve(cell.dimension)
-        run = Run(algorithm, function.build(cell.dimension, options), cell.stop, seed)
+
+        def new_run() -> Run:
+            algorithm = configure(kind, cell.algorithm.given, cell.dimension)
+            return Run(algorithm, function.build(cell.dimension, deepcopy(options)), cell.stop, seed)
+
+        run = new_run()
         if checkpoint:
             try:
                 run.restore(checkpoint)
             except (LookupError, AttributeError, TypeError, ValueError):
-                run = Run(algorithm, function.build(cell.dimension, options), cell.stop, seed)
+                run = new_run()
                 yield Restarted()
         saved = reported = time.monotonic()
         with one_thread():

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import runner
+from runner.plugins.definitions import IN_PROCESS
 from support.sweeps import command, small, timeless, times
 
 GUESS = """\
@@ -188,6 +189,76 @@ def test_a_script_defines_its_own_and_a_changed_constant_reruns_them(tmp_path):
     )
     assert first == again != changed
     assert first.split()[1] == "99"
+
+
+def test_resume_never_lets_a_built_in_stand_in_for_a_scripts_function(tmp_path):
+    runner.function("rastrigin", -5, 5)(lambda x: 1000.0)
+    runner.launch(small(functions="rastrigin"), tmp_path, workers=0)
+    IN_PROCESS.clear()
+    with pytest.raises(runner.InputError, match="run that script again"):
+        runner.resume(tmp_path, workers=0)
+
+
+def test_a_built_ins_name_is_refused_and_stays_usable():
+    with pytest.raises(runner.InputError, match="built-in"):
+        runner.algorithm(name="DE")(lambda objective, rng: None)
+    assert runner.minimize(np.sum, [(0, 1)], "de", np.int64(9), seed=np.int64(3)).nfev == 9
+
+
+def test_a_compiled_helper_sees_an_edit_to_another_file(project):
+    kernel = "import numba\nfrom helpers.scale import FACTOR\n@numba.njit(cache=True)\ndef level(): return FACTOR\n"
+    (project / "helpers/kernel.py").write_text(kernel)
+    (project / "bowl.py").write_text(
+        "from helpers.kernel import level\n" + BOWL.replace("float(depth * x @ x)", "level()")
+    )
+    for factor in (1.0, 7.0):
+        (project / "helpers/scale.py").write_text(f"FACTOR = {factor}\n")
+        assert launch(project, algorithms="pso", functions="bowl").runs["error"].to_pylist() == [factor] * 2
+
+
+@pytest.mark.parametrize(
+    ("draw", "status"), [("np.random.rand()", 0), ("np.random.default_rng().random()", 1)]
+)
+def test_a_draw_at_import_is_seeded_or_else_found(project, draw, status):
+    (project / "bowl.py").write_text(
+        f"import numpy as np\nLEVEL = {draw}\n" + BOWL.replace("+ 1", "+ 1 + LEVEL")
+    )
+    assert command("check", project / "bowl.py").exit_code == status
+
+
+def test_a_module_that_is_not_tracked_is_named(project, monkeypatch, capsys):
+    (project.parent / "far_away.py").touch()
+    monkeypatch.syspath_prepend(project.parent)
+    (project / "bowl.py").write_text("import far_away\n" + BOWL)
+    launch(project)
+    assert "far_away.py, which is not beside it" in capsys.readouterr().err
+
+
+def test_each_run_gets_the_parameters_that_are_stored(tmp_path):
+    @runner.algorithm
+    class Scaled(runner.Algorithm):
+        place: float = 0.25
+        spent: list[float]
+
+        def resolve(self, dimension):
+            return self.model_copy(update={"place": self.place * dimension})
+
+        def start(self, objective, rng):
+            self.spent.append(1.0)
+
+        def step(self, state, objective, rng):
+            objective([self.place, sum(self.spent)])
+
+    grid = small(algorithms={"name": "scaled", "spent": {"value": [1.0]}}, dimensions=2)
+    for row in runner.launch(grid, tmp_path, workers=0).runs.to_pylist():
+        assert (json.loads(row["parameters"]), row["best_x"]) == ({"place": 0.5, "spent": [1.0]}, [0.5, 2.0])
+
+
+def test_an_algorithm_that_evaluates_nothing_has_failed(tmp_path):
+    runner.algorithm(name="idle")(lambda objective, rng: None)
+    assert (
+        "without evaluating" in runner.launch(small(algorithms="idle"), tmp_path, workers=0).failures[0].cause
+    )
 
 
 def test_an_installed_package_registers_through_an_entry_point(tmp_path):

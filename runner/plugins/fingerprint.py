@@ -1,0 +1,137 @@
+"""A hash of live Python code and of all that it refers to, which is the same in every process."""
+
+import dis
+import hashlib
+import inspect
+import sys
+from collections.abc import Iterator
+from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+import numpy as np
+from pydantic import BaseModel
+
+from .blame import is_library
+
+
+class Fingerprint:
+    """Follows the user's own code. A library's functions and classes count by their names alone."""
+
+    def __init__(self) -> None:
+        self.modules: set[ModuleType] = set()  # the user's own
+        self.compiled: list[Any] = []  # numba's functions, each after those that it calls
+        self.cached: list[Any] = []  # functions under lru_cache
+        self._hash = hashlib.sha256()
+        self._seen: dict[int, tuple[int, Any]] = {}
+
+    @property
+    def digest(self) -> str:
+        return self._hash.hexdigest()[:20]
+
+    def add(self, item: Any) -> None:
+        if item is None or isinstance(item, bool | int | float | complex | str | bytes):
+            self._hash.update(f"{item!r};".encode())
+        elif isinstance(item, np.ndarray | np.generic) and not item.dtype.hasobject:
+            self.add([str(item.dtype), repr(item.shape), item.tobytes()])
+        elif id(item) in self._seen:
+            self.add(f"the same as {self._seen[id(item)][0]}")
+        else:
+            if not isinstance(item, tuple | frozenset):  # whether equal ones are shared is up to Python
+                self._seen[id(item)] = len(self._seen), item  # kept alive, so that its id is not reused
+            parts = list(self._parts(item))
+            self.add(len(parts))
+            for part in parts:
+                self.add(part)
+            if hasattr(type(item), "recompile") and self._is_own(inspect.getmodule(item.py_func)):
+                self.compiled.append(item)
+            elif hasattr(type(item), "cache_clear"):
+                self.cached.append(item)
+
+    def add_package(self, module: ModuleType) -> None:
+        """The source files of an installed package."""
+        top = sys.modules[module.__name__.partition(".")[0]]
+        folders = getattr(top, "__path__", ())
+        files = [file for folder in folders for file in sorted(Path(folder).rglob("*.py"))]
+        self.add([file.read_bytes() for file in files or [Path(module.__file__ or "")] if file.is_file()])
+
+    def _parts(self, item: Any) -> Iterator[Any]:
+        if isinstance(item, list | tuple):
+            yield from item
+        elif isinstance(item, set | frozenset):
+            yield from sorted(item, key=repr)
+        elif isinstance(item, dict):
+            yield from item.items()
+        elif isinstance(item, partial):
+            yield item.func, item.args, item.keywords
+        elif isinstance(item, property):
+            yield item.fget
+        elif inspect.ismethod(item):
+            yield item.__func__, item.__self__
+        elif isinstance(item, CodeType):
+            yield item.co_code, item.co_consts, item.co_names, item.co_varnames
+        elif isinstance(item, ModuleType):
+            yield item.__name__
+            if self._is_own(item):
+                yield {name: value for name, value in vars(item).items() if not name.startswith("__")}
+        elif isinstance(item, FunctionType | type):
+            yield item.__qualname__, [cell.cell_contents for cell in getattr(item, "__closure__", None) or ()]
+            if not self._is_own(sys.modules.get(item.__module__)):
+                yield item.__module__
+            else:
+                yield from _class_parts(item) if isinstance(item, type) else _function_parts(item)
+        elif hasattr(item, "__dict__") and self._is_own(sys.modules.get(type(item).__module__)):
+            yield type(item), vars(item)
+        else:  # a wrapper such as numba's, a cache or a static method; or else data
+            yield getattr(item, "__wrapped__", None) or cloudpickle.dumps(item)
+
+    def _is_own(self, module: ModuleType | None) -> bool:
+        if module is not None and is_installed(module):
+            return False
+        if module is not None and module.__name__ != "__main__":
+            self.modules.add(module)
+        return True
+
+
+def is_installed(module: ModuleType) -> bool:
+    return _is_installed(module.__name__, getattr(module, "__file__", None))
+
+
+def _is_installed(name: str, file: str | None) -> bool:
+    top = name.partition(".")[0]
+    return top != "__main__" and (is_library(file or "") or top == "runner" or top in sys.stdlib_module_names)
+
+
+def _function_parts(function: FunctionType) -> Iterator[Any]:
+    yield function.__code__, function.__defaults__, function.__kwdefaults__
+    names = _named(function.__code__, "LOAD_GLOBAL", "LOAD_NAME")
+    yield {name: function.__globals__[name] for name in sorted(names) if name in function.__globals__}
+    for name in sorted(_named(function.__code__, "IMPORT_NAME") - {""}):
+        spec = find_spec(name.partition(".")[0])
+        if spec and not _is_installed(
+            name, spec.origin or next(iter(spec.submodule_search_locations or ()), "")
+        ):
+            yield import_module(name)
+
+
+def _named(code: CodeType, *operations: str) -> set[str]:
+    """The names that these operations take, in nested functions too."""
+    names = {step.argval for step in dis.get_instructions(code) if step.opname in operations}
+    return names.union(
+        *(_named(inner, *operations) for inner in code.co_consts if isinstance(inner, CodeType))
+    )
+
+
+def _class_parts(kind: type) -> Iterator[Any]:
+    yield kind.__bases__
+    if issubclass(kind, BaseModel):  # pydantic moves the defaults off the class
+        for name, field in (kind.model_fields | kind.__private_attributes__).items():
+            yield name, field.default, field.default_factory
+    for name, member in vars(kind).items():
+        special = name.startswith(("__", "_abc")) and not inspect.isfunction(member)
+        if not (special or inspect.ismemberdescriptor(member) or inspect.isgetsetdescriptor(member)):
+            yield name, member

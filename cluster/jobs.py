@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
-from .driver import forget_token, ray, silenced
+from .driver import forget_token, ray, ray_constants, silenced
 from .environment import variables
 from .errors import TOKEN_FIX, ClusterError
 from .head import OFFER, PYTHON, note_interpreter
@@ -29,6 +29,12 @@ CONNECT_SECONDS = 5
 ANSWER_SECONDS = 120
 POLL_SECONDS = 0.2
 OLDEST_PYTHON = (3, 11)
+JOB_VARIABLES = {
+    **ONE_THREAD,
+    "RAY_JOB_STOP_WAIT_TIME_S": "30",  # time to save, when stopped
+    # Given as `worker_process_setup_hook`, it would not reach the worker that starts the job.
+    ray_constants.WORKER_PROCESS_SETUP_HOOK_ENV_VAR: f"{note_interpreter.__module__}.note_interpreter",
+}
 
 
 @dataclass(frozen=True)
@@ -86,8 +92,7 @@ class Dashboard:
         with self._explained(), packed_code() as code, variables({"RAY_RUNTIME_ENV_IGNORE_GITIGNORE": "1"}):
             runtime_env = {
                 "py_modules": [code],
-                "worker_process_setup_hook": f"{note_interpreter.__module__}.{note_interpreter.__name__}",
-                "env_vars": {**ONE_THREAD, "RAY_JOB_STOP_WAIT_TIME_S": "30"},  # time to save, when stopped
+                "env_vars": JOB_VARIABLES,
                 **({"working_dir": str(folder)} if folder else {}),
             }
             return self._client.submit_job(
@@ -164,8 +169,8 @@ class Dashboard:
         while True:
             job, lines = self.job(job_id), self.log(job_id).split("\n")[:-1]
             if job.ended:
-                last_words = lines[-1] if job.exit_code and lines else job.message
-                raise ClusterError(last_words.removeprefix("error: "))
+                errors = [line.removeprefix("error: ") for line in lines if line.startswith("error: ")]
+                raise ClusterError(errors[-1] if errors else f"the cluster could not send it: {job.message}")
             for line in lines:
                 if line.startswith(OFFER):
                     name, digest = json.loads(line.removeprefix(OFFER))

@@ -49,7 +49,7 @@ def usable_cpus() -> int:
     """Ray heeds a container's limit, but not the affinity that SLURM or `taskset` sets."""
     from ray._private.utils import get_num_cpus
 
-    cpus = max(1, get_num_cpus())
+    cpus = max(1, int(get_num_cpus()))
     return min(cpus, len(os.sched_getaffinity(0))) if hasattr(os, "sched_getaffinity") else cpus
 
 

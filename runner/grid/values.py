@@ -21,7 +21,11 @@ def key_spelling(key: str) -> str:
 def count(value: Any, least: int = 1, most: int = LARGEST) -> int:
     """A whole number, given as 200000, 2e5, "200k" or "0.2M"."""
     number = None
-    if isinstance(value, Real) and not isinstance(value, bool) and abs(value) < math.inf:
+    if (
+        isinstance(value, Real)
+        and not isinstance(value, bool)
+        and (isinstance(value, Integral) or math.isfinite(value))
+    ):
         number = Decimal(int(value) if isinstance(value, Integral) else float(value))
     elif isinstance(value, str) and re.fullmatch(r"\s*\d{1,3}\.000\s*", value):
         raise ValueError(f"{value!r} could mean two numbers. Write it without a separator.")

@@ -53,8 +53,8 @@ class Catalog:
             plugin = load(bundle)
             for file in plugin.untracked:
                 print(
-                    f"warning: {bundle.entry} imports {file}, which is not beside it. It is not sent to other "
-                    "machines, and editing it reruns nothing.",
+                    f"warning: {bundle.entry} imports {file}, which is not beside it. It is not sent to "
+                    "other machines, and editing it reruns nothing.",
                     file=sys.stderr,
                 )
             for key, definition in plugin.definitions.items():

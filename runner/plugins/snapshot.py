@@ -71,7 +71,7 @@ def _pickled(definition: Definition, own_modules: set[ModuleType]) -> bytes:
 
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, item: Any) -> Any:
-        if hasattr(type(item), "cache_parameters"):  # from lru_cache; it would travel as a name only
+        if hasattr(type(item), "cache_clear"):  # from lru_cache; it would travel as a name only
             return _cached, (item.__wrapped__, item.cache_parameters())
         return super().reducer_override(item)
 

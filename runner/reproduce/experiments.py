@@ -5,6 +5,7 @@ import re
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError, unknown
 from ..grid import Document, Grid, build_grid
@@ -57,12 +58,10 @@ class Experiment:
 
     def published(self) -> list[Published]:
         with (HOME / self.paper / "published.csv").open(encoding="utf-8") as file:
-            rows = [row for row in csv.DictReader(file) if row.pop("experiment") == self.name]
-        numbers = [
-            {"dimension": int(r["dimension"]), "standard_error": float(r["standard_error"] or 0)}
-            for r in rows
-        ]
-        return [Published(**(row | typed)) for row, typed in zip(rows, numbers, strict=True)]
+            rows: list[Any] = [row for row in csv.DictReader(file) if row.pop("experiment") == self.name]
+        for row in rows:
+            row.update(dimension=int(row["dimension"]), standard_error=float(row["standard_error"] or 0))
+        return [Published(**row) for row in rows]
 
 
 def experiments(paper: str | None = None, name: str | None = None) -> list[Experiment]:

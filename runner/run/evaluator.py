@@ -43,7 +43,7 @@ class Evaluator:
         self._refusals = 0
 
         self._target: Any = problem.target if stop.target in (None, "goal") else stop.target
-        goals = {*STANDARD_TARGETS, 0.0} if problem.optimum is not None else set()
+        goals: set[Any] = {*STANDARD_TARGETS, 0.0} if problem.optimum is not None else set()
         goals |= {self._target} - {None}
         marks = _marks(stop.budget if stop.unit != "generations" else 0)
         self._arrays = {
@@ -60,9 +60,11 @@ class Evaluator:
         self._ledger, self.port = self._ledgers[0], self._arrays["port"][0]
         for name, array in self._arrays.items():
             self._ledger[name] = array.ctypes.data
-        self._callback: Any = ENTRY(self._call_python) if problem.address is None else None
-        self._ledger["function"] = problem.address or ctypes.cast(self._callback, ctypes.c_void_p).value
-        self._ledger["data"] = problem.data if problem.address else 0
+        if problem.address:
+            self._ledger["function"], self._ledger["data"] = problem.address, problem.data
+        else:
+            self._callback = ENTRY(self._call_python)
+            self._ledger["function"] = ctypes.cast(self._callback, ctypes.c_void_p).value
         self._ledger["dimension"] = self.dimension
         self._ledger["best"] = np.inf
         # A built-in gives its error, before any bias; a user's function gives its value.

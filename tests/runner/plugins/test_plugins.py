@@ -206,7 +206,8 @@ def test_a_built_ins_name_is_refused_and_stays_usable():
 
 
 def test_a_compiled_helper_sees_an_edit_to_another_file(project):
-    kernel = "import numba\nfrom helpers.scale import FACTOR\n@numba.njit(cache=True)\ndef level(): return FACTOR\n"
+    kernel = "import numba\nfrom helpers.scale import FACTOR\n"
+    kernel += "@numba.njit(cache=True)\ndef level(): return FACTOR\n"
     (project / "helpers/kernel.py").write_text(kernel)
     (project / "bowl.py").write_text(
         "from helpers.kernel import level\n" + BOWL.replace("float(depth * x @ x)", "level()")

@@ -30,8 +30,8 @@ def compiled(): return 6.0 * LEVEL
 class Model:
     def model_output(self): return 7.0
     def __call__(self, x):
-        import lazily_imported
-        return self.model_output() + TABLE[0] + CHOICES[2]() + remembered() + compiled() + lazily_imported.LEVEL
+        from lazily_imported import LEVEL
+        return self.model_output() + TABLE[0] + CHOICES[2]() + remembered() + compiled() + LEVEL
 
 runner.function("mine", -1, 1)(Model())
 

@@ -7,8 +7,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-import pyarrow.compute as pc
-
 from ..errors import InputError
 from ..results import Results
 from ..store import layout
@@ -42,13 +40,13 @@ def merge(theirs: Folder, ours: Folder) -> Results:
     """Give `ours` the grid of `theirs`, and every run that either has."""
     manifest = require_manifest(theirs)
     plan = plan_of(manifest)
-    arrived = _Merger(
+    arrived = Collector(
         theirs, lambda name: _warn(f"{name} is damaged on the cluster; submit again to redo it.")
     )
     manifest_is_damaged = check_ours(ours)
     with locked(ours):
         damaged = [layout.MANIFEST] if manifest_is_damaged else []
-        collector = _Merger(ours, damaged.append)
+        collector = Collector(ours, damaged.append)
         if not manifest_is_damaged and (own := read_manifest(ours)):
             shown = collector.done.intersection(plan_of(own)["run_id"].to_pylist())
             if foreign := shown - arrived.done - set(plan["run_id"].to_pylist()):
@@ -70,14 +68,6 @@ def merge(theirs: Folder, ours: Folder) -> Results:
         if layout.TESTS in theirs.names() or not results.missing:
             ours.write(layout.TESTS, table_bytes(results.tests))
     return results
-
-
-class _Merger(Collector):
-    def adopt(self, other: "_Merger") -> None:
-        """Take in the runs that only `other` has."""
-        runs = other._everything()
-        self._tables.append(runs.filter(pc.invert(pc.is_in(runs["run_id"], self._everything()["run_id"]))))
-        self.done |= other.done
 
 
 def _merge_unfinished(theirs: Folder, ours: Folder, done: set[str]) -> None:

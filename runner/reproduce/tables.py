@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..analysis import Cell, Comparison, Options, Table
 from ..analysis.samples import Case, Sample
@@ -12,7 +12,7 @@ from .experiments import PAPERS, Experiment, Published, experiments
 from .scoring import MORE_IS_BETTER, RULE, SPREAD, STATISTICS, Estimate, agreement
 
 READINGS = "", " as published"  # the endings of the labels that one published figure is set against
-TITLES = {"mean": "mean error", "verdict": "rank-sum verdict against each rival"}
+TITLES = {"mean": "mean error", "verdict": "rank-sum verdict against each rival, with no floor or correction"}
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,8 @@ def published_tables(results: Results, spread: bool = False) -> list[Table]:
 def matches(experiment: Experiment, results: Results) -> Iterator[Match]:
     """Each published figure for which there are runs with the paper's settings."""
     faithful = {(c.algorithm.label, c.function.label, c.dimension): c.digest for c in experiment.grid().cells}
-    comparison = Comparison(results, Options(correction="none"))  # the papers' tests are uncorrected
+    # The paper's tests have neither a floor nor a correction.
+    comparison = Comparison(replace(results, floor=0.0), Options(correction="none"))
 
     def sample_of(label: str, case: Case) -> Sample | None:
         sample = comparison.samples.get(case, {}).get(label)

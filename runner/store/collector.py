@@ -39,6 +39,12 @@ class Collector:
                 self._singles = []
         return table
 
+    def adopt(self, other: "Collector") -> None:
+        """Take in the runs that only another folder has."""
+        runs = other._everything()
+        self._tables.append(runs.filter(pc.invert(pc.is_in(runs["run_id"], self._everything()["run_id"]))))
+        self.done |= other.done
+
     def current(self, plan: pa.Table) -> pa.Table:
         """The finished runs of the plan, in its order and under its labels."""
         everything = self._everything()

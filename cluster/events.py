@@ -12,6 +12,7 @@ class Task:
     key: str
     arguments: Callable[[], tuple[Any, ...]]  # called for each attempt, so a retry can start further on
     timeout: float | None = None  # seconds that one attempt may run; time in a queue does not count
+    preparation: float = 0  # further seconds allowed for the first item; the timeout then counts from it
 
 
 @dataclass(frozen=True)

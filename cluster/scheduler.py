@@ -31,6 +31,7 @@ class Attempt:
     task: Task
     losses: float = 0  # of this task's earlier attempts
     started: float | None = None
+    allowance: float = 0  # the time to prepare, until the first item ends it
 
 
 class Scheduler:
@@ -106,8 +107,10 @@ class Scheduler:
             self._kill(stream)
             return self._retry(attempt, error)
         if isinstance(item, Started):
-            attempt.started = time.monotonic()
+            attempt.started, attempt.allowance = time.monotonic(), attempt.task.preparation
             return None
+        if attempt.allowance:
+            attempt.started, attempt.allowance = time.monotonic(), 0
         if isinstance(item, Raised):
             del self._flying[stream]
             return Failed(key, item.cause, item.traceback)
@@ -135,7 +138,7 @@ class Scheduler:
     def _expire(self, now: float) -> Iterator[Failed]:
         for stream, attempt in list(self._flying.items()):
             limit = attempt.task.timeout
-            if limit is None or attempt.started is None or now - attempt.started <= limit:
+            if limit is None or attempt.started is None or now - attempt.started <= limit + attempt.allowance:
                 continue
             if not _has_ended(stream):  # it may have ended in time while the launcher was busy
                 self._kill(stream)

@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 from filelock import FileLock
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -52,8 +53,9 @@ class SharedCache(FunctionCache):
         self._cache_file._source_stamp = tuple(map(_digest, folders))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)  # numba would import its whole compiler here, which takes a second
         with suppress(Exception), self._lock():  # an unreadable entry is compiled again
-            return super().load_overload(signature, context)
+            return self._load_overload(signature, context)
 
     def save_overload(self, signature: Any, code: Any) -> None:
         with suppress(Exception), self._lock():  # a full disk costs only the cache

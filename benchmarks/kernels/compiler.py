@@ -11,6 +11,7 @@ import numba
 from filelock import FileLock
 from numba.core.caching import FunctionCache
 from numba.core.ccallback import CFunc
+from numba.core.runtime import rtsys
 
 # Fused multiply-add is allowed. Sums are never reordered, and NaN and infinity are never assumed away.
 OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
@@ -54,8 +55,9 @@ class _FolderCache(FunctionCache):
         return signature, codegen.magic_tuple()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)  # numba would import its whole compiler here, which takes a second
         with suppress(Exception), self._lock():  # an unreadable entry is compiled again
-            return super().load_overload(signature, context)
+            return self._load_overload(signature, context)
 
     def save_overload(self, signature: Any, code: Any) -> None:
         with suppress(Exception), self._lock():  # a full disk costs only the cache

@@ -17,6 +17,7 @@ from .progress import Meter
 from .task import Advanced, Order, Restarted, Saved, perform
 
 OVERHEAD_SECONDS = 0.005  # of any run, for the estimate of the time left
+PREPARATION_SECONDS = 600  # for imports and compilation, before a timeout starts to count
 MOST_FAILURES_SHOWN = 5
 
 
@@ -54,7 +55,8 @@ class Dispatcher:
         for cell, seed in missing_runs(self._grid, self._collector.done):
             run_id = cell.run_id(seed)
             self._active[run_id] = cell, seed
-            yield Task(run_id, partial(self._arguments, order, cell, seed), self._grid.timeout_seconds)
+            arguments = partial(self._arguments, order, cell, seed)
+            yield Task(run_id, arguments, self._grid.timeout_seconds, PREPARATION_SECONDS)
 
     def _arguments(self, order: Any, cell: Cell, seed: int) -> tuple[Any, ...]:
         run_id, state = cell.run_id(seed), None

@@ -38,12 +38,15 @@ class InProcess:
             if self._stopped:
                 return
             items, left = iter(function(lambda: self._stopped, *task.arguments())), task.timeout or 0
+            preparation = task.preparation if task.timeout else 0
             try:
                 while True:
                     # The alarm is off while the launcher handles an item, so it never breaks into the store.
-                    with self._alarm(left) as remaining:
+                    with self._alarm(left + preparation) as remaining:
                         item = next(items, None)
-                        left = remaining() if task.timeout else 0
+                        if task.timeout and not preparation:
+                            left = remaining()
+                        preparation = 0
                     if item is None:
                         break
                     yield Message(task.key, item)

@@ -64,7 +64,10 @@ def run_sweep(grid: Grid, folder: Folder, workers: int | None = None, address: s
             if collector.done:
                 collector.fold(plan)  # so that runs.parquet never shows an earlier grid
             try:
-                dispatcher.run(pool, Order(folder.address, token, grid.checkpoint_seconds, grid.sources))
+                timed = grid.timeout_seconds is not None
+                dispatcher.run(
+                    pool, Order(folder.address, token, grid.checkpoint_seconds, grid.sources, timed)
+                )
             except ClusterError as error:
                 raise InputError(str(error)) from None
         results = assemble(folder, manifest, plan, collector.fold(plan))

@@ -13,8 +13,9 @@ from ..errors import InputError, StorageError
 from ..grid.parameters import configure
 from ..plugins.blame import cause_of, traceback_of
 from ..plugins.catalog import Source
+from ..plugins.functions import UserFunction
 from ..results import Failure
-from ..run.spec import Cell
+from ..run.spec import Cell, Stop
 from ..store import layout
 from ..store.files import checkpoint_bytes, row_bytes
 from ..store.folder import Folder
@@ -30,6 +31,12 @@ class Order:
     token: bytes
     checkpoint_seconds: float
     sources: dict[tuple[Any, str], Source]
+    timed: bool = False  # whether runs have a timeout, which must not count compilation
+
+
+@dataclass(frozen=True)
+class Ready:
+    """Imports and compilation are over."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +60,7 @@ class Restarted:
 
 def perform(
     stopping: Callable[[], bool], order: Order, cell: Cell, seed: int, checkpoint: bytes | None
-) -> Iterator[Advanced | Saved | Restarted | Failure]:
+) -> Iterator[Ready | Advanced | Saved | Restarted | Failure]:
     try:
         yield from _perform(stopping, order, cell, seed, checkpoint)
     except (Exception, SystemExit) as error:
@@ -62,7 +69,7 @@ def perform(
 
 def _perform(
     stopping: Callable[[], bool], order: Order, cell: Cell, seed: int, checkpoint: bytes | None
-) -> Iterator[Advanced | Saved | Restarted]:
+) -> Iterator[Ready | Advanced | Saved | Restarted]:
     from ..run.loop import Run
     from ..run.threads import one_thread
 
@@ -76,6 +83,10 @@ def _perform(
             return Run(algorithm, function.build(cell.dimension, deepcopy(options)), cell.stop, seed)
 
         run = new_run()
+        if order.timed:
+            if algorithm_source.origin is None:
+                _compile(run.algorithm, cell.dimension)
+            yield Ready()
         if checkpoint:
             try:
                 run.restore(checkpoint)
@@ -107,6 +118,15 @@ def _perform(
         "function_options": json.dumps(options, sort_keys=True),
     }
     yield _deliver(order, layout.FINISHED, run_id, row_bytes(row))
+
+
+@lru_cache(maxsize=256)
+def _compile(algorithm: Any, dimension: int) -> None:
+    """One generation on a function that costs nothing."""
+    from ..run.loop import Run
+
+    level = UserFunction("level", lambda x: x[:, 0], 0, 1, vectorized=True)
+    Run(algorithm, level.build(dimension, {}), Stop(1, "generations"), 0).finish()
 
 
 def _deliver(order: Order, subfolder: str, run_id: str, data: bytes) -> Saved:

@@ -159,7 +159,7 @@ functions = [{ name = "trouble", how = ["raise", "crash", "hang", "none"] }]
 dimensions = 2
 seeds = 1
 evaluations = 100
-timeout_seconds = 15
+timeout_seconds = 3
 plugins = "trouble.py"
 """
 

@@ -10,7 +10,7 @@ import pytest
 
 import runner
 from runner.plugins.definitions import IN_PROCESS
-from support.sweeps import command, small, timeless, times
+from support.sweeps import GRID, command, small, timeless, times
 
 GUESS = """\
 import runner
@@ -135,6 +135,13 @@ def test_a_timeout_ends_a_run_in_this_process_too(project):
     (project / "bowl.py").write_text(BOWL.replace("    return", "    while True: pass\n    return"))
     (failure,) = launch(project, algorithms="guess", functions="bowl", seeds=1, timeout_seconds=0.3).failures
     assert "timed out" in failure.cause
+
+
+def test_a_timeout_does_not_count_compilation(tmp_path):
+    (tmp_path / "grid.toml").write_text(GRID + "timeout_seconds = 1")  # a cold cache takes several
+    words = [sys.executable, "-m", "runner", "launch", "grid.toml", "--workers", "1"]
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    assert subprocess.run(words, cwd=tmp_path, env=cold).returncode == 0
 
 
 def test_a_function_with_its_own_dimension_and_no_known_optimum(tmp_path):

@@ -177,7 +177,7 @@ def test_runs_that_raise_crash_or_hang_fail_alone_and_are_tried_again(campaign, 
     assert raised["cause"].endswith("ZeroDivisionError: on purpose")
     assert 'trouble.py", line 9' in raised["traceback"]
     assert "crashed" in crashed["cause"]
-    assert hung["cause"] == "timed out after 15 s"
+    assert hung["cause"] == "timed out after 3 s"
 
     cured.touch()
     commands.run("launch", "grid.toml", "--workers", 0, CURED=str(cured))

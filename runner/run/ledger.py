@@ -44,10 +44,14 @@ def _entry(address: int, mode: int, points: int, count: int, extra: int) -> None
     allowed = 0 if port.stopped else min(count, port.evaluation_limit - port.evaluations)
     if allowed > 0:
         _call(ledger.function, ledger.data, mode, points, allowed, extra)
+    best = ledger.best if ledger.best < np.inf else np.nan  # until there is one, no point is passed over
     for i in range(allowed):
-        if values[i] != values[i]:
+        if values[i] >= best:  # nearly always
+            continue
+        if np.isnan(values[i]):
             values[i] = np.inf
         elif values[i] < ledger.best or np.isnan(_floats(ledger.best_x, 1)[0]):
+            best = values[i]
             _keep(ledger, mode, points, i)
             _improve(ledger, port, values[i], port.evaluations + i + 1)
     port.evaluations += allowed

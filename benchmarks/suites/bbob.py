@@ -18,7 +18,7 @@ class Bbob(Function):
 
     def _settle(self, dimension: int, given: Options) -> Options:
         if find_spec("ioh") is None:
-            raise ValueError("BBOB needs the ioh package: pip install 'swarm-runner[ioh]'")
+            raise ValueError("BBOB needs the ioh package: pip install ioh")
         if given.get("rotation") or given.get("shift") or given.get("blocks", 1) > 1:
             raise ValueError("BBOB sets its own shift and rotation; choose another instance to change them")
         instance = given.get("instance", 1)

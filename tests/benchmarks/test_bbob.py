@@ -34,5 +34,5 @@ def test_options():
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setattr(bbob, "find_spec", lambda _: None)
-    with pytest.raises(ValueError, match=r"swarm-runner\[ioh\]"):
+    with pytest.raises(ValueError, match="pip install ioh"):
         FUNCTIONS["bbob/f1"].resolve(5, {})

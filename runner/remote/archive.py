@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..results import Results
 from ..store import layout
 from ..store.collector import Collector
-from ..store.files import Damaged, read_checkpoint, run_ids, table_bytes
+from ..store.files import Damaged, forget_finished, read_checkpoint, run_ids, table_bytes
 from ..store.folder import Folder
 from ..store.lock import locked
 from ..store.manifest import Manifest, check_ours, plan_of, read_manifest, require_manifest, write_manifest
@@ -76,9 +76,7 @@ def _merge_unfinished(theirs: Folder, ours: Folder, done: set[str]) -> None:
     for run_id in set(run_ids(theirs, layout.CHECKPOINTS)) - done:
         if _reached(theirs, run_id) > _reached(ours, run_id):
             _copy(layout.run_file(layout.CHECKPOINTS, run_id), theirs, ours)
-    for subfolder in (layout.FAILURES, layout.CHECKPOINTS):
-        for run_id in done.intersection(run_ids(ours, subfolder)):
-            ours.remove(layout.run_file(subfolder, run_id))
+    forget_finished(ours, done)
 
 
 def _reached(folder: Folder, run_id: str) -> int:

@@ -11,11 +11,11 @@ import numpy as np
 from ..algorithms.parts import objective
 from ..algorithms.parts.arrays import Array
 from ..algorithms.parts.objective import FOCUS, FULL, IN_CONTEXT, NEVER, PORT
+from ..benchmarks.problem import ENTRY
 from ..store.schema import STANDARD_TARGETS
 from . import ledger
 from .spec import Stop
 
-ENTRY: Any = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 5)
 ROUND_NUMBERS = 10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90
 LIMITS = {
     "evaluations": "evaluation_limit",
@@ -75,7 +75,7 @@ class Evaluator:
         self.port["entry"], self.port["ledger"] = ledger.entry().address, self._ledgers.ctypes.data
         for unit, field in LIMITS.items():
             self.port[field] = stop.budget if stop.unit == unit else NEVER
-        self._entry = ENTRY(ledger.entry().address)
+        self._entry = ENTRY(int(self.port["entry"]))
 
     @property
     def budget(self) -> int | None:

@@ -9,7 +9,6 @@ import numpy as np
 from numba.core.event import install_timer
 
 from ..algorithms.parts.algorithm import Algorithm
-from ..algorithms.parts.objective import NEVER
 from . import checkpoint, ledger
 from .evaluator import Evaluator, RunOver
 from .spec import Stop
@@ -39,7 +38,6 @@ class Run:
         self._idle = 0
         self._slice = 1
         self._port = self.evaluator.port
-        self._port["pause_share"] = np.inf
         if stop.unit == "evaluations" and getattr(algorithm, "bounds", None) == "skip":
             # A swarm can stay outside the box for ever, at no cost.
             moves = 10 * stop.budget // getattr(algorithm, "population", 1)
@@ -91,7 +89,7 @@ class Run:
             self.state = state
         generations = int(port["generation"]) - generation
         rate = generations / max(time.perf_counter() - began, 1e-6)
-        self._slice = max(1, min(int(rate * SLICE_SECONDS), 16 * self._slice, NEVER // 2))
+        self._slice = max(1, min(int(rate * SLICE_SECONDS), 16 * self._slice))
         if port["opened"]:  # only a step written in Python can go on without spending
             self._idle = self._idle + 1 if self.evaluator.evaluations == evaluations else 0
 

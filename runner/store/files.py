@@ -33,6 +33,13 @@ def run_ids(folder: Folder, subfolder: str) -> list[str]:
     return [name.removesuffix(suffix) for name in folder.names(subfolder, suffix) if name[0] != "."]
 
 
+def forget_finished(folder: Folder, done: set[str]) -> None:
+    """Remove the checkpoints and failures of runs that have since finished."""
+    for subfolder in (layout.CHECKPOINTS, layout.FAILURES):
+        for run_id in done.intersection(run_ids(folder, subfolder)):
+            folder.remove(layout.run_file(subfolder, run_id))
+
+
 def table_bytes(table: pa.Table) -> bytes:
     sink = pa.BufferOutputStream()
     pq.write_table(

@@ -1,7 +1,7 @@
 """Hand the missing runs to a pool, and store what comes back."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -29,10 +29,8 @@ def missing_runs(grid: Grid, done: set[str]) -> Iterator[tuple[Cell, int]]:
 
 
 class Dispatcher:
-    def __init__(
-        self, grid: Grid, folder: Folder, collector: Collector, on_damage: Callable[[str], None]
-    ) -> None:
-        self._grid, self._folder, self._collector, self._on_damage = grid, folder, collector, on_damage
+    def __init__(self, grid: Grid, folder: Folder, collector: Collector) -> None:
+        self._grid, self._folder, self._collector = grid, folder, collector
         self._labels = Counter(cell.digest for cell in grid.cells)  # two labels may name the same runs
         self._active: dict[str, tuple[Cell, int]] = {}
         self._checkpoints = set(run_ids(folder, layout.CHECKPOINTS))
@@ -71,7 +69,7 @@ class Dispatcher:
                     self._checkpoints.add(run_id)
                     self._meter.resume(run_id, _cost(cell), header["progress"], header["evaluations"])
             except Damaged:
-                self._on_damage(layout.run_file(layout.CHECKPOINTS, run_id))
+                self._collector.on_damage(layout.run_file(layout.CHECKPOINTS, run_id))
         self._attempted.add(run_id)
         return order, cell, seed, state
 

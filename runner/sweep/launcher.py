@@ -17,7 +17,7 @@ from ..grid import Grid
 from ..results import Results
 from ..store import layout
 from ..store.collector import Collector
-from ..store.files import run_ids, table_bytes
+from ..store.files import forget_finished, table_bytes
 from ..store.folder import TEMPORARY, Folder
 from ..store.lock import locked
 from ..store.manifest import check_ours, plan_of
@@ -57,7 +57,7 @@ def run_sweep(grid: Grid, folder: Folder, workers: int | None = None, address: s
         manifest = record_grid(folder, grid)
         plan = plan_of(manifest)
 
-        dispatcher = Dispatcher(grid, folder, collector, set_aside)
+        dispatcher = Dispatcher(grid, folder, collector)
         if dispatcher.missing:
             print(f"{grid.name}: {dispatcher.missing:,} of {grid.size:,} runs to do", file=sys.stderr)
             folder.remove(layout.TESTS)
@@ -92,9 +92,7 @@ def _tidy(folder: Folder, done: set[str]) -> None:
         for name in folder.names(subfolder, TEMPORARY):
             if re.fullmatch(rf"\.[0-9a-f]{{32}}{TEMPORARY}", name):
                 folder.remove(f"{subfolder}/{name}".lstrip("/"))
-    for subfolder in (layout.CHECKPOINTS, layout.FAILURES):
-        for run_id in done.intersection(run_ids(folder, subfolder)):
-            folder.remove(layout.run_file(subfolder, run_id))
+    forget_finished(folder, done)
 
 
 @contextmanager

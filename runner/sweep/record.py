@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import InputError
 from ..grid import Document, Grid, build_grid
 from ..grid.entries import Entry
-from ..grid.values import key_spelling
+from ..grid.values import key_spelling, listed
 from ..plugins.bundle import Bundle
 from ..plugins.catalog import is_defined_here
 from ..store import layout, schema
@@ -89,7 +89,7 @@ def _without_paths(document: Document) -> tuple[dict[str, Any], str | None]:
     data, text = dict(document.data), document.text
     for key, paths in document.data.items():
         if key_spelling(key) in ("plugins", "files") and paths:
-            paths = [str(path) for path in (paths if isinstance(paths, list) else [paths])]
+            paths = [str(path) for path in listed(paths)]
             data[key] = [PurePath(path).name if PurePath(path).is_absolute() else path for path in paths]
             for path, name in zip(paths, data[key], strict=True):
                 text = text and text.replace(path, name)

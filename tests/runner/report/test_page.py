@@ -80,6 +80,8 @@ def test_a_browser_shows_the_page_whole_with_no_error_and_no_request(report, tmp
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-sync"
     command = [BROWSER, *(f"--{flag}" for flag in flags.split()), "--disable-component-update"]
     command += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--enable-logging=stderr"]
+    # Chromium's address bar is a page too, and would write its own messages to the console.
+    command += ["--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup"]
     command += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=report)) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()

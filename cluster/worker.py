@@ -69,4 +69,6 @@ def attempt(stop_key: bytes, function: Callable[..., Iterable[Any]], *arguments:
         for item in function(_stopping, *arguments):  # noqa: UP028 (`yield from` would pass on Ray's send())
             yield item
     except (Exception, SystemExit) as error:
+        if hasattr(error, "ray_terminate_msg"):  # SIGTERM: the worker is lost, and the task is tried again
+            raise
         yield Raised(f"{type(error).__name__}: {error}".removesuffix(": "), traceback.format_exc())

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -56,10 +57,11 @@ def load(location: Location) -> "Results":
 def problem(name: str, dimension: int, **options: Any) -> Any:
     """A function to call: `f(points)` gives values, and `f.error(points)` their distance from the optimum."""
     from .plugins.catalog import Catalog
+    from .run.interrupts import watched
 
     try:
         with Catalog().find("function", name).open() as function:
-            return function.build(dimension, function.resolve(dimension, options))
+            return watched(partial(function.build, dimension, function.resolve(dimension, options)))
     except ValueError as error:
         raise InputError(str(error)) from None
 
@@ -80,7 +82,12 @@ def minimize(
 
     Further keywords, or `options`, are the algorithm's parameters. A `runner.problem` needs no bounds.
     """
-    from .run.single import minimize_once
+    from .run.interrupts import watched
 
-    settings = {**(options or {}), **parameters}
-    return minimize_once(fun, bounds, algorithm, evaluations, seed, target, vectorized, settings)
+    def run() -> "OptimizeResult":
+        from .run.single import minimize_once
+
+        settings = {**(options or {}), **parameters}
+        return minimize_once(fun, bounds, algorithm, evaluations, seed, target, vectorized, settings)
+
+    return watched(run)

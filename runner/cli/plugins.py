@@ -1,5 +1,6 @@
 """The commands `init` and `check`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -73,17 +74,21 @@ def check(plugin: Annotated[Path, typer.Argument(metavar="PLUGIN", help="A .py f
 
 
 def _apply(rule: Any, *subjects: Any) -> bool:
+    from ..run.interrupts import watched
+
+    verdict, reason = watched(partial(_judge, rule, *subjects))
+    print(f"  {verdict:<4}  {rule.__name__.replace('_', ' ')}{reason}")
+    return verdict != "FAIL"
+
+
+def _judge(rule: Any, *subjects: Any) -> tuple[str, str]:
     from ..plugins.blame import cause_of
     from ..plugins.rules import Broken, NotApplicable
 
-    title = rule.__name__.replace("_", " ")
     try:
         rule(*subjects)
     except NotApplicable as reason:
-        print(f"  skip  {title}: {reason}")
+        return "skip", f": {reason}"
     except (Exception, SystemExit) as error:
-        print(f"  FAIL  {title}: {error if isinstance(error, Broken) else cause_of(error)}")
-        return False
-    else:
-        print(f"  ok    {title}")
-    return True
+        return "FAIL", f": {error if isinstance(error, Broken) else cause_of(error)}"
+    return "ok", ""

@@ -2,7 +2,11 @@
 
 import sysconfig
 import traceback
+from concurrent.futures import BrokenExecutor
 from pathlib import Path
+from pickle import PicklingError
+
+from ..run.children import POOL_ADVICE
 
 OURS = str(Path(__file__).parent.parent)
 LIBRARIES = (
@@ -21,6 +25,8 @@ def is_library(file: str) -> bool:
 def cause_of(error: BaseException) -> str:
     """One line: the error, and the last place in the user's code that it passed."""
     cause = f"{type(error).__name__}: {error}".removesuffix(": ")
+    if isinstance(error, PicklingError | BrokenExecutor) or "local object '" in cause:
+        cause = f"{cause.rstrip('.')}. {POOL_ADVICE}"
     frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not is_library(frame.filename)]
     if not frames:
         return cause

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..errors import unknown
+from ..run import interrupts
+from ..run.reals import real_numbers, real_points
 from .signatures import keyword_defaults, same_kind
 
 
@@ -108,7 +110,7 @@ class UserProblem:
         self.noise_state[:] = seed, 0
 
     def __call__(self, points: Any) -> Any:
-        points = np.array(points, np.float64)
+        points = real_points(points).copy()
         return float(self.values(points[None])[0]) if points.ndim == 1 else self.values(points)
 
     def error(self, points: Any) -> Any:
@@ -117,22 +119,17 @@ class UserProblem:
     def values(self, points: np.ndarray) -> np.ndarray:
         """Evaluate a batch that the function is free to overwrite."""
         call, options, count = self._function.call, self.options, len(points)
+        if interrupts.caught:  # and swallowed by an earlier call
+            interrupts.raise_caught()
         if self._noisy:
             self.noise_state[1] += 1
             options = options | {"rng": np.random.default_rng(self.noise_state)}
         if self._function.vectorized:
-            return self._numbers(call(points, **options), count)
+            return real_numbers(call(points, **options), count, self.name)
         values = np.empty(count)
         for i, x in enumerate(points):
             value = call(x, **options)
-            values[i] = value if isinstance(value, float) else self._numbers(value, 1)[0]
+            if interrupts.caught:
+                interrupts.raise_caught()
+            values[i] = value if isinstance(value, float) else real_numbers(value, 1, self.name)[0]
         return values
-
-    def _numbers(self, returned: Any, count: int) -> np.ndarray:
-        values = np.asarray(returned)
-        if values.dtype.kind not in "fiub" or values.size != count:
-            shown = (
-                f"an array of shape {values.shape} and type {values.dtype}" if values.ndim else repr(returned)
-            )
-            raise TypeError(f"{self.name} must return one real number for each point, but returned {shown}")
-        return values.astype(np.float64).ravel()

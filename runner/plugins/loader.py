@@ -6,7 +6,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager, nullcontext
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
@@ -15,6 +15,7 @@ from types import ModuleType
 from typing import Any
 
 from ..errors import InputError
+from ..run.children import inherited, pools_supervised
 from ..run.streams import GlobalStreams
 from .blame import cause_of, is_library
 from .bundle import Bundle
@@ -23,6 +24,7 @@ from .definitions import Definitions, recording
 DATA_ADVICE = '. List data files in the grid, as files = ["data.csv"], and open them beside __file__.'
 
 _loaded: dict[tuple[str, str | None], "Plugin"] = {}
+_for_life = ExitStack()
 
 
 def load(bundle: Bundle) -> "Plugin":
@@ -66,11 +68,13 @@ class Plugin(MetaPathFinder, Loader):
     def active(self) -> Iterator[None]:
         outside = self._take_modules()
         sys.modules.update(self._modules)
-        if hasattr(self, "_main"):
+        if imported := hasattr(self, "_main"):
             sys.modules[self.name] = self._main
         sys.meta_path.insert(0, self)
         try:
-            yield
+            # A worker that was started by the import would import it again, and start another.
+            with inherited(self.name, _Heirloom(self.bundle) if imported else None), pools_supervised():
+                yield
         finally:
             sys.meta_path.remove(self)
             self._modules = self._take_modules()
@@ -99,6 +103,21 @@ class Plugin(MetaPathFinder, Loader):
         # A shift drawn at import must be the same in every process.
         with GlobalStreams(0).installed(), _empty_numba_cache() if "cache" in text else nullcontext():
             exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+
+
+class _Heirloom:
+    """Makes a plug-in importable in the workers of its own process pool, which begin without it."""
+
+    def __init__(self, bundle: Bundle) -> None:
+        self._bundle = bundle
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _adopt, (self._bundle,)
+
+
+def _adopt(bundle: Bundle) -> _Heirloom:
+    _for_life.enter_context(load(bundle).active())
+    return _Heirloom(bundle)
 
 
 @contextmanager

@@ -1,19 +1,20 @@
 """The one evaluator: it keeps the budget, the best point, the trace and the first hits of targets."""
 
 import ctypes
-import sys
+import os
+import threading
 from functools import lru_cache
-from types import FrameType
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Self
 
 import numpy as np
 
 from ..algorithms.parts import objective
 from ..algorithms.parts.arrays import Array
-from ..algorithms.parts.objective import FOCUS, FULL, IN_CONTEXT, NEVER, PORT
-from ..benchmarks.problem import ENTRY
+from ..algorithms.parts.objective import FOCUS, FULL, IN_CONTEXT, NEVER, PORT, Port
+from ..benchmarks.problem import ENTRY, address_of
 from ..store.schema import STANDARD_TARGETS
-from . import ledger
+from . import callback, interrupts, ledger
+from .reals import real_points
 from .spec import Stop
 
 ROUND_NUMBERS = 10, 12, 15, 20, 25, 30, 40, 50, 60, 70, 80, 90
@@ -25,6 +26,10 @@ LIMITS = {
 SAVED_PORT = "evaluations", "generation", "published", "skipped", "stopped"
 SAVED_LEDGER = "best", "marked", "reached"
 SAVED_ARRAYS = "best_x", "trace", "hits"
+ONE_PROCESS = (
+    "the objective counts every evaluation, so it cannot go to another process. Call it with a whole batch, "
+    "and turn off the library's own workers: a sweep is parallel across its runs"
+)
 
 
 class RunOver(BaseException):
@@ -39,8 +44,10 @@ class Evaluator:
         self.lower, self.upper = _frozen(problem.lower), _frozen(problem.upper)
         self.start_lower, self.start_upper = _frozen(problem.start_lower), _frozen(problem.start_upper)
         self._problem = problem
-        self._error: BaseException | None = None
-        self._refusals = 0
+        self._errors: list[BaseException] = []
+        self._process, self._lock = os.getpid(), threading.RLock()
+        self.refusals = 0
+        self.one_generation_a_call = False
 
         self._target: Any = problem.target if stop.target in (None, "goal") else stop.target
         goals: set[Any] = {*STANDARD_TARGETS, 0.0} if problem.optimum is not None else set()
@@ -63,8 +70,10 @@ class Evaluator:
         if problem.address:
             self._ledger["function"], self._ledger["data"] = problem.address, problem.data
         else:
-            self._callback = ENTRY(self._call_python)
-            self._ledger["function"] = ctypes.cast(self._callback, ctypes.c_void_p).value
+            self._callback = self._call_python  # kept alive, since the ledger holds only its address
+            self._ledger["callback"], self._ledger["errors"] = id(self._callback), id(self._errors)
+            self._ledger["function"] = callback.entry().address
+            self._ledger["data"] = self._ledgers.ctypes.data
         self._ledger["dimension"] = self.dimension
         self._ledger["best"] = np.inf
         # A built-in gives its error, before any bias; a user's function gives its value.
@@ -72,26 +81,47 @@ class Evaluator:
         self._ledger["offset"] = (problem.optimum or 0.0) if self._gives_values else 0.0
         self._ledger["stop_at"] = np.nan if stop.target is None else self._target
 
-        self.port["entry"], self.port["ledger"] = ledger.entry().address, self._ledgers.ctypes.data
+        self._port["entry"], self._port["ledger"] = ledger.entry().address, self._ledgers.ctypes.data
         for unit, field in LIMITS.items():
-            self.port[field] = stop.budget if stop.unit == unit else NEVER
-        self._entry = ENTRY(int(self.port["entry"]))
+            self._port[field] = stop.budget if stop.unit == unit else NEVER
+        self._entry = ENTRY(int(self._port["entry"]))
+
+    def __copy__(self) -> Self:
+        """Some libraries copy their problem, and a copy must spend the same budget."""
+        return self
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(ONE_PROCESS)
+
+    @property
+    def port(self) -> Port:
+        """Each `step` of a built-in takes it once, however many of them a user's own `step` calls."""
+        if self.one_generation_a_call:
+            self._port["opened"] = 1
+        return self._port
+
+    @port.setter
+    def port(self, port: Port) -> None:
+        self._port = port
 
     @property
     def budget(self) -> int | None:
-        limit = int(self.port["evaluation_limit"])
+        limit = int(self._port["evaluation_limit"])
         return limit if limit < NEVER else None
 
     @property
     def evaluations(self) -> int:
-        return int(self.port["evaluations"])
+        return int(self._port["evaluations"])
 
     @property
     def progress(self) -> float:
-        return float(objective.progress(self.port))
+        return float(objective.progress(self._port))
 
     def __call__(self, points: Any) -> Any:
-        points = np.ascontiguousarray(points, np.float64)
+        points = real_points(points)
         if points.ndim > 2 or points.shape[-1] != self.dimension:
             raise ValueError(
                 f"expected points of shape (n, {self.dimension}) or ({self.dimension},), not {points.shape}"
@@ -101,7 +131,7 @@ class Evaluator:
         return self._evaluate(FULL, points)
 
     def in_context(self, context: Any, coordinates: Any, parts: Any) -> Array:
-        context, parts = np.ascontiguousarray(context, np.float64), np.ascontiguousarray(parts, np.float64)
+        context, parts = real_points(context), real_points(parts)
         coordinates = np.arange(self.dimension, dtype=np.int64)[coordinates].ravel()
         if not 0 < len(coordinates) == len(np.unique(coordinates)):
             raise ValueError("expected one or more coordinates, each named once")
@@ -111,50 +141,49 @@ class Evaluator:
                 f"(n, {len(coordinates)}), not {context.shape} and {parts.shape}"
             )
         address = self._ledgers.ctypes.data
-        self._entry(address, FOCUS, context.ctypes.data, len(coordinates), coordinates.ctypes.data)
-        return self._evaluate(IN_CONTEXT, parts)
+        with self._lock:
+            self._entry(address, FOCUS, context.ctypes.data, len(coordinates), coordinates.ctypes.data)
+            return self._evaluate(IN_CONTEXT, parts)
 
     def _evaluate(self, mode: int, points: Array) -> Array:
-        values, before = np.empty(len(points)), self.evaluations
-        self._entry(int(self.port["ledger"]), mode, points.ctypes.data, len(points), values.ctypes.data)
-        if self._error or self.evaluations - before < len(points):
+        if os.getpid() != self._process:
+            raise RuntimeError(ONE_PROCESS)
+        values = np.empty(len(points))
+        with self._lock:
+            before = self.evaluations
+            self._entry(int(self._port["ledger"]), mode, address_of(points), len(points), address_of(values))
+            refused = self.evaluations - before < len(points)
+        if refused or self._errors or (interrupts.caught and interrupts.on_main_thread()):
             self._refuse()
         return values
 
     def _refuse(self) -> NoReturn:
-        self._refusals += 1
-        if self._refusals > 1000:
-            _break_out_of_handlers()
+        self.refusals += 1
+        if self.refusals > 1000:
+            interrupts.break_out_of_handlers(RunOver())
         raise RunOver
 
-    def _call_python(self, _: int, mode: int, points: int, count: int, extra: int) -> None:
-        """Evaluate a function written in Python. An exception cannot cross compiled code, so it waits."""
-        if mode == FOCUS:
-            return
-        values = _view(extra, count)
-        try:
-            if mode == FULL:
-                batch = _view(points, count * self.dimension).reshape(count, -1).copy()
-            else:
-                width = int(self._ledger["width"])
-                batch = np.tile(self._arrays["context"], (count, 1))
-                batch[:, self._arrays["coordinates"][:width]] = _view(points, count * width).reshape(
-                    count, -1
-                )
-            values[:] = self._problem.values(batch) if self._gives_values else self._problem.error(batch)
-        except BaseException as error:
-            values[:] = np.nan
-            self._error, self.port["stopped"] = error, ledger.ERROR
+    def _call_python(self, mode: int, points: int, count: int, extra: int) -> None:
+        """An exception cannot cross compiled code, so it waits in `_errors`."""
+        if mode == FULL:
+            batch = _view(points, count * self.dimension).reshape(count, -1).copy()
+        else:
+            width = int(self._ledger["width"])
+            batch = np.tile(self._arrays["context"], (count, 1))
+            batch[:, self._arrays["coordinates"][:width]] = _view(points, count * width).reshape(count, -1)
+        values = self._problem.values(batch) if self._gives_values else self._problem.error(batch)
+        _view(extra, count)[:] = values
 
     def raise_pending(self) -> None:
-        """Raise what the function raised, even if the algorithm swallowed it."""
-        if self._error:
-            raise self._error
+        """Raise an interrupt, or what the function raised, even if the algorithm swallowed it."""
+        interrupts.raise_caught()
+        if self._errors:
+            raise self._errors[0]
 
     def save(self) -> dict[str, Any]:
         """All that changes in a run, and no address."""
         return {
-            "port": {name: int(self.port[name]) for name in SAVED_PORT},
+            "port": {name: int(self._port[name]) for name in SAVED_PORT},
             "ledger": {name: self._ledger[name].item() for name in SAVED_LEDGER},
             "arrays": {name: self._arrays[name] for name in SAVED_ARRAYS},
             "noise": self._problem.noise_state,
@@ -162,7 +191,7 @@ class Evaluator:
 
     def restore(self, saved: dict[str, Any]) -> None:
         for name in SAVED_PORT:
-            self.port[name] = saved["port"][name]
+            self._port[name] = saved["port"][name]
         for name in SAVED_LEDGER:
             self._ledger[name] = saved["ledger"][name]
         for name in SAVED_ARRAYS:
@@ -181,7 +210,7 @@ class Evaluator:
         best_x = arrays["best_x"]
         return {
             "evaluations": self.evaluations,
-            "generations": int(self.port["generation"]),
+            "generations": int(self._port["generation"]),
             "optimum": optimum,
             "best_value": best if self._gives_values else best + optimum,
             "error": best - offset,
@@ -215,19 +244,3 @@ def _frozen(array: Array) -> Array:
 
 def _view(address: int, length: int) -> Array:
     return np.frombuffer(memoryview((ctypes.c_char * (8 * length)).from_address(address)))
-
-
-def _break_out_of_handlers() -> None:
-    """End `while True: try: ... except BaseException: ...` by raising again inside its handler."""
-
-    def raise_again(frame: FrameType, event: str, _: Any) -> Any:
-        if event == "line":
-            raise RunOver
-        return raise_again
-
-    frame: FrameType | None = sys._getframe()
-    while frame is not None and frame.f_globals.get("__name__") != "runner.run.loop":
-        if frame.f_globals is not globals():
-            frame.f_trace = raise_again
-        frame = frame.f_back
-    sys.settrace(lambda *_: None)

@@ -1,5 +1,6 @@
 """The evaluator's compiled core: every point, however it comes, passes through `_entry`."""
 
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -19,6 +20,7 @@ ADDRESSES = "port", "function", "data", "best_x", "context", "coordinates", "mar
 LEDGER = np.dtype(
     [(name, np.int64) for name in (*ADDRESSES, "dimension", "width", "marked", "reached")]
     + [(name, np.float64) for name in ("best", "offset", "stop_at")]
+    + [(name, np.int64) for name in ("callback", "errors")]  # Python objects; see callback.py
 )
 ENDLESS = 1 << 40  # the lists of marks and goals end in a sentinel, so their length is not needed
 
@@ -26,21 +28,25 @@ ENDLESS = 1 << 40  # the lists of marks and goals end in a sentinel, so their le
 @cache
 def entry() -> CFunc:
     """`void entry(ledger, mode, points, count, extra)`: the same form as a problem's own entry."""
-    compiled = cached(CFunc(_entry, ((types.int64,) * 5, types.void), {}, OPTIONS), _entry)
+    return compile_entry(_entry)
+
+
+def compile_entry(function: Callable[..., None]) -> CFunc:
+    compiled = cached(CFunc(function, ((types.int64,) * 5, types.void), {}, OPTIONS), function)
     compiled.compile()
     return compiled
 
 
 def _entry(address: int, mode: int, points: int, count: int, extra: int) -> None:
-    ledger = _ledgers(address, 1)[0]
-    port = _ports(ledger.port, 1)[0]
+    ledger = ledgers_at(address, 1)[0]
+    port = ports_at(ledger.port, 1)[0]
     if mode == FOCUS:
         ledger.width = count
-        copy(_floats(points, ledger.dimension), _floats(ledger.context, ledger.dimension))
-        copy(_integers(extra, count), _integers(ledger.coordinates, count))
+        copy(floats_at(points, ledger.dimension), floats_at(ledger.context, ledger.dimension))
+        copy(integers_at(extra, count), integers_at(ledger.coordinates, count))
         _call(ledger.function, ledger.data, mode, points, count, extra)
         return
-    values = _floats(extra, count)
+    values = floats_at(extra, count)
     allowed = 0 if port.stopped else min(count, port.evaluation_limit - port.evaluations)
     if allowed > 0:
         _call(ledger.function, ledger.data, mode, points, allowed, extra)
@@ -50,7 +56,7 @@ def _entry(address: int, mode: int, points: int, count: int, extra: int) -> None
             continue
         if np.isnan(values[i]):
             values[i] = np.inf
-        elif values[i] < ledger.best or np.isnan(_floats(ledger.best_x, 1)[0]):
+        elif values[i] < ledger.best or np.isnan(floats_at(ledger.best_x, 1)[0]):
             best = values[i]
             _keep(ledger, mode, points, i)
             _improve(ledger, port, values[i], port.evaluations + i + 1)
@@ -63,13 +69,13 @@ def _entry(address: int, mode: int, points: int, count: int, extra: int) -> None
 
 @inline
 def _keep(ledger: Record, mode: int, points: int, i: int) -> None:
-    best_x = _floats(ledger.best_x, ledger.dimension)
+    best_x = floats_at(ledger.best_x, ledger.dimension)
     if mode == FULL:
-        copy(_floats(points + 8 * i * ledger.dimension, ledger.dimension), best_x)
+        copy(floats_at(points + 8 * i * ledger.dimension, ledger.dimension), best_x)
         return
-    copy(_floats(ledger.context, ledger.dimension), best_x)
-    part = _floats(points + 8 * i * ledger.width, ledger.width)
-    coordinates = _integers(ledger.coordinates, ledger.width)
+    copy(floats_at(ledger.context, ledger.dimension), best_x)
+    part = floats_at(points + 8 * i * ledger.width, ledger.width)
+    coordinates = integers_at(ledger.coordinates, ledger.width)
     for j in range(ledger.width):
         best_x[coordinates[j]] = part[j]
 
@@ -77,12 +83,12 @@ def _keep(ledger: Record, mode: int, points: int, i: int) -> None:
 @inline
 def _improve(ledger: Record, port: Record, value: float, evaluation: int) -> None:
     # The old best held at every mark before this evaluation.
-    marks, trace = _integers(ledger.marks, ENDLESS), _floats(ledger.trace, ENDLESS)
+    marks, trace = integers_at(ledger.marks, ENDLESS), floats_at(ledger.trace, ENDLESS)
     while marks[ledger.marked] < evaluation:
         trace[ledger.marked] = ledger.best
         ledger.marked += 1
     ledger.best = value
-    goals, hits = _floats(ledger.goals, ENDLESS), _integers(ledger.hits, ENDLESS)
+    goals, hits = floats_at(ledger.goals, ENDLESS), integers_at(ledger.hits, ENDLESS)
     while value - ledger.offset <= goals[ledger.reached]:
         hits[2 * ledger.reached] = evaluation
         hits[2 * ledger.reached + 1] = port.generation
@@ -107,7 +113,7 @@ def _memory(dtype: Any) -> Any:
     return intrinsic(lambda _, address, length: (kind(types.int64, types.int64), generate))
 
 
-_floats, _integers, _ledgers, _ports = map(_memory, (np.float64, np.int64, LEDGER, PORT))
+floats_at, integers_at, ledgers_at, ports_at = map(_memory, (np.float64, np.int64, LEDGER, PORT))
 
 
 @intrinsic

@@ -2,14 +2,16 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager
+from inspect import isfunction
 from typing import Any
 
 import numpy as np
 from numba.core.event import install_timer
 
 from ..algorithms.parts.algorithm import Algorithm
-from . import checkpoint, ledger
+from . import checkpoint, interrupts, ledger
+from .children import pools_supervised
 from .evaluator import Evaluator, RunOver
 from .spec import Stop
 from .streams import GlobalStreams
@@ -17,6 +19,7 @@ from .streams import GlobalStreams
 SLICE_SECONDS = 0.03
 SAMPLES = 100  # of each diagnostic series
 PATIENCE = 10_000  # generations
+BETWEEN_STEPS = {"resolve", "memory", "generation_size", "start", "diagnostics"}
 
 
 class Run:
@@ -27,7 +30,7 @@ class Run:
         self.rng = np.random.Generator(np.random.PCG64(seed))
         problem.seed_noise(seed)
         self.evaluator = Evaluator(problem, stop)
-        built_in = problem.address and type(algorithm).__module__.startswith("runner.algorithms.")
+        built_in = problem.address and _is_built_in(type(algorithm))
         self._streams = None if built_in else GlobalStreams(seed)
         self.state: Any = None
         self.started = False
@@ -37,6 +40,7 @@ class Run:
         self._series: dict[str, list[list[Any]]] = {}
         self._idle = 0
         self._slice = 1
+        self._own_step = _has_own_step(type(algorithm))
         self._port = self.evaluator.port
         if stop.unit == "evaluations" and getattr(algorithm, "bounds", None) == "skip":
             # A swarm can stay outside the box for ever, at no cost.
@@ -52,7 +56,7 @@ class Run:
     def advance(self, seconds: float = SLICE_SECONDS) -> bool:
         """Run for about `seconds`, but at least one step, and return whether the run is over."""
         deadline = time.perf_counter() + seconds
-        with self._streams.installed() if self._streams else nullcontext(), self._timed(), suppress(RunOver):
+        with self._for_users_code(), self._timed(), self._ending():
             while not self.stop_reason:
                 if self.started:
                     self._step()
@@ -60,13 +64,14 @@ class Run:
                     self._start()
                 self.stop_reason = self._reason()
                 self._sample()
-                if time.perf_counter() >= deadline:
+                if time.perf_counter() >= deadline or interrupts.caught:
                     break
         self.evaluator.raise_pending()
         self.stop_reason = self._reason()
         if self.stop_reason and not self.evaluator.evaluations:
             raise RuntimeError(
-                "the algorithm ended without evaluating any point; it must call objective(points)"
+                f"with a budget of {self.stop.budget:,}, the algorithm ended without evaluating any point; "
+                "it must call objective(points) until the evaluator ends the run"
             )
         return bool(self.stop_reason)
 
@@ -84,12 +89,13 @@ class Run:
         generation, evaluations = int(port["generation"]), self.evaluator.evaluations
         port["generation"], port["opened"] = generation + 1, 1
         port["pause_generation"] = generation + self._slice
+        self.evaluator.one_generation_a_call = self._own_step
         state = self.algorithm.step(self.state, self.evaluator, self.rng)
         if state is not None:
             self.state = state
-        generations = int(port["generation"]) - generation
-        rate = generations / max(time.perf_counter() - began, 1e-6)
-        self._slice = max(1, min(int(rate * SLICE_SECONDS), 16 * self._slice))
+        if not self._own_step:
+            rate = (int(port["generation"]) - generation) / max(time.perf_counter() - began, 1e-6)
+            self._slice = max(1, min(int(rate * SLICE_SECONDS), 16 * self._slice))
         if port["opened"]:  # only a step written in Python can go on without spending
             self._idle = self._idle + 1 if self.evaluator.evaluations == evaluations else 0
 
@@ -123,6 +129,23 @@ class Run:
 
     def _pause_for_samples(self) -> None:
         self._port["pause_share"] = self._samples / SAMPLES
+
+    @contextmanager
+    def _for_users_code(self) -> Iterator[None]:
+        if self._streams is None:
+            yield
+        else:
+            with self._streams.installed(), pools_supervised():
+                yield
+
+    @contextmanager
+    def _ending(self) -> Iterator[None]:
+        """Catch the evaluator's `RunOver`, also when a library has put an error of its own in its place."""
+        try:
+            yield
+        except (RunOver, Exception, BaseExceptionGroup):
+            if not self.evaluator.refusals:
+                raise
 
     @contextmanager
     def _timed(self) -> Iterator[None]:
@@ -166,3 +189,19 @@ class Run:
             ],
             "seconds": self.seconds,
         }
+
+
+def _is_built_in(kind: type) -> bool:
+    return kind.__module__.startswith("runner.algorithms.")
+
+
+def _has_own_step(kind: type) -> bool:
+    """Whether a user's code runs in each step. Then the clock must not decide how long a step is."""
+    methods = {
+        name
+        for base in filter(_is_built_in, kind.__mro__)
+        for name, member in vars(base).items()
+        if isfunction(member) and not name.startswith(("__", "model_"))
+    }
+    owners = (next(base for base in kind.__mro__ if name in vars(base)) for name in methods - BETWEEN_STEPS)
+    return not all(map(_is_built_in, owners))

@@ -2,11 +2,11 @@
 
 import json
 import time
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, suppress
 from copy import deepcopy
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from ..errors import InputError, StorageError
@@ -15,6 +15,8 @@ from ..plugins.blame import cause_of, traceback_of
 from ..plugins.catalog import Source
 from ..plugins.functions import UserFunction
 from ..results import Failure
+from ..run.children import child_witness
+from ..run.interrupts import watched
 from ..run.spec import Cell, Stop
 from ..store import layout
 from ..store.files import checkpoint_bytes, row_bytes
@@ -61,15 +63,21 @@ class Restarted:
 def perform(
     stopping: Callable[[], bool], order: Order, cell: Cell, seed: int, checkpoint: bytes | None
 ) -> Iterator[Ready | Advanced | Saved | Restarted | Failure]:
-    try:
-        yield from _perform(stopping, order, cell, seed, checkpoint)
-    except (Exception, SystemExit) as error:
-        yield Failure(cell.run_id(seed), cause_of(error), traceback_of(error))
+    def advance(items: Iterator[Any]) -> Any:
+        try:
+            return next(items, None)
+        except (Exception, SystemExit) as error:
+            # Ctrl-C also ends the programs that a function has started, which is no fault of the run.
+            return None if stopping() else Failure(cell.run_id(seed), cause_of(error), traceback_of(error))
+
+    with closing(_perform(stopping, order, cell, seed, checkpoint)) as items:
+        while item := watched(partial(advance, items)):
+            yield item
 
 
 def _perform(
     stopping: Callable[[], bool], order: Order, cell: Cell, seed: int, checkpoint: bytes | None
-) -> Iterator[Ready | Advanced | Saved | Restarted]:
+) -> Generator[Ready | Advanced | Saved | Restarted]:
     from ..run.loop import Run
     from ..run.threads import one_thread
 
@@ -94,9 +102,17 @@ def _perform(
                 run = new_run()
                 yield Restarted()
         saved = reported = time.monotonic()
+        had_a_child = child_witness()
+
+        def tainted() -> bool:
+            """Ctrl-C also ends a function's simulator, and the function may then make up a value."""
+            return function_source.origin is not None and stopping() and had_a_child()
+
         with one_thread():
             while not run.advance():
                 stop, now = stopping(), time.monotonic()
+                if stop and tainted():
+                    return
                 if stop or now - saved >= order.checkpoint_seconds:
                     data = checkpoint_bytes(run_id, run.save(), run.share, run.evaluator.evaluations)
                     yield _deliver(order, layout.CHECKPOINTS, run_id, data)
@@ -106,6 +122,8 @@ def _perform(
                 if now - reported >= REPORT_SECONDS:
                     yield Advanced(run.share, run.evaluator.evaluations)
                     reported = now
+    if tainted():
+        return
     row = run.outcome() | {
         "run_id": run_id,
         "algorithm": cell.algorithm.label,

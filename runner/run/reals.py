@@ -1,0 +1,69 @@
+"""What users' code hands over, values and points, as floats."""
+
+import math
+from numbers import Complex, Real
+from reprlib import repr as shortened
+from typing import Any
+
+import numpy as np
+
+
+def real_numbers(returned: Any, count: int, name: str) -> np.ndarray:
+    """`count` floats. A masked value is NaN, and a number beyond the range of floats is infinite."""
+    try:
+        values = _flat(returned)
+        if len(values) == count:
+            return values
+    except (TypeError, ValueError):
+        pass
+    if isinstance(returned, np.ndarray) and returned.ndim:
+        shown = f"an array of shape {returned.shape} and type {returned.dtype}"
+    else:
+        shown = shortened(returned)
+    advice = ". Return the value alone" if isinstance(returned, tuple) else ""
+    raise TypeError(f"{name} must return one real number for each point, but returned {shown}{advice}")
+
+
+def _flat(item: Any) -> np.ndarray:
+    if isinstance(item, list | tuple):  # NumPy would drop the masks of its members
+        if all(isinstance(member, float) for member in item):
+            return np.array(item, np.float64)
+        return np.concatenate([_flat(member) for member in item])
+    if hasattr(item, "mask") and np.ma.isMaskedArray(item):
+        values, known = np.full(item.shape, np.nan), ~np.ma.getmaskarray(item)
+        values[known] = _flat(item.data[known])
+        return values.ravel()
+    try:
+        array = np.asarray(item)
+    except (TypeError, RuntimeError):  # a tensor on a GPU, or with a gradient
+        return np.array([_real(item)])
+    if array.dtype.kind in "fiub":
+        return array.astype(np.float64).ravel()
+    if array.dtype.kind != "O":
+        raise TypeError
+    return np.array([_real(member) for member in array.flat], np.float64)
+
+
+def _real(item: Any) -> float:
+    if isinstance(item, np.ndarray | np.generic):
+        return float(_flat(item).item())
+    if isinstance(item, str | bytes) or (isinstance(item, Complex) and not isinstance(item, Real)):
+        raise TypeError
+    try:
+        return float(item)
+    except OverflowError:
+        return math.inf if item > 0 else -math.inf
+
+
+def real_points(points: Any) -> np.ndarray:
+    """Points as contiguous floats. NumPy alone would drop masks and imaginary parts."""
+    if type(points) is not np.ndarray or points.dtype != np.float64:
+        rows = points if isinstance(points, list | tuple) else [points]
+        if any(hasattr(row, "mask") and np.ma.is_masked(row) for row in rows):
+            raise ValueError("a point has masked coordinates. Give each a number, as with points.filled(0)")
+        points = np.asarray(points)
+        if points.dtype.kind == "c":
+            if points.imag.any():
+                raise ValueError("a point has complex coordinates. Give real ones, as with points.real")
+            points = points.real
+    return np.ascontiguousarray(points, np.float64)

@@ -9,13 +9,14 @@ import pyarrow as pa
 
 from ..results import Results
 from ..store.schema import TESTS
+from .doubts import OUTSIDE
 from .options import Options
 from .ranking import Ranking, rank
 from .samples import Case, Sample, group_samples
-from .significance import midranks
 from .snapshot import snapshot
 from .success import Success, shared_target, success
-from .verdicts import Duel, Tally, judge
+from .ties import midranks
+from .verdicts import NO_RUNS, NOT_COUNTED_ALIKE, SAME_RUNS, Duel, Tally, judge
 
 
 class Comparison:
@@ -31,7 +32,7 @@ class Comparison:
             results, self.snapshot_counts = snapshot(results, self.options.at)
         self.results = results
         self.reference = results.reference
-        self.samples = group_samples(results)
+        self.samples = group_samples(results, self.options.tolerance)
         self.algorithms = list(dict.fromkeys(sample.algorithm for sample in self))
         self.rivals = [name for name in self.algorithms if name != self.reference]
         self.dimensions = list(dict.fromkeys(case.dimension for case in self.samples))
@@ -77,32 +78,55 @@ class Comparison:
     def pair_tally(self, first: str, second: str) -> Tally:
         return Tally.of(self.all_duels.get(frozenset((first, second)), []), first)
 
+    @cached_property
+    def repeats(self) -> dict[Sample, Sample]:
+        """Each sample that is the runs of another on its case under a further label, and that other."""
+        repeats = {}
+        for samples in self.samples.values():
+            originals: dict[frozenset[str], Sample] = {}
+            for sample in sorted(samples.values(), key=lambda sample: sample.algorithm != self.reference):
+                if sample.size and (original := originals.setdefault(sample.run_ids, sample)) is not sample:
+                    repeats[sample] = original
+        return repeats
+
+    def barred(self, sample: Sample) -> bool:
+        """Whether the sample left the range, and so may show no win of any kind."""
+        return bool(sample.outside) and not self.options.allow_outside
+
+    def exclusion(self, sample: Sample) -> str | None:
+        """Why the sample is not ranked. As-published ones are ranked only if there are no others."""
+        if not sample.size:
+            return NO_RUNS
+        if sample.as_published != self._all_as_published:
+            return NOT_COUNTED_ALIKE
+        if self.barred(sample):
+            return OUTSIDE
+        return SAME_RUNS if sample in self.repeats else None
+
     def contenders(self, case: Case) -> list[Sample]:
-        """The samples that may be ranked together: as-published ones only if there are no others."""
-        finished = [sample for sample in self.samples[case].values() if sample.n]
-        return [sample for sample in finished if sample.as_published == self._all_as_published]
+        """The samples that may be ranked together."""
+        return [sample for sample in self.samples[case].values() if not self.exclusion(sample)]
 
     @cached_property
     def _all_as_published(self) -> bool:
-        return all(sample.as_published for sample in self if sample.n)
+        return all(sample.as_published for sample in self if sample.size)
 
     @cached_property
     def ranks(self) -> dict[Sample, float]:
         """Each contender's rank on its case, by floored median."""
         ranks: dict[Sample, float] = {}
         for case in self.samples:
-            samples = self.contenders(case)
-            ranks.update(zip(samples, midranks(np.array([s.score for s in samples])).tolist(), strict=True))
+            if samples := self.contenders(case):
+                places = midranks(np.array([sample.score for sample in samples]), samples[0].tolerance)
+                ranks.update(zip(samples, places.tolist(), strict=True))
         return ranks
 
     @cached_property
     def rankings(self) -> list[Ranking]:
         rankings = []
         for dimension in self.dimensions:
-            cases = {
-                case.function: self.contenders(case) for case in self.samples if case.dimension == dimension
-            }
-            if ranking := rank(dimension, cases, self.options):
+            samples = [sample for sample in self if sample.case.dimension == dimension]
+            if ranking := rank(dimension, {s: self.exclusion(s) for s in samples}, self.options):
                 rankings.append(ranking)
         return rankings
 
@@ -112,7 +136,8 @@ class Comparison:
         for samples in self.samples.values():
             target = self.options.target
             target = shared_target(list(samples.values())) if target is None else target
-            successes.update({s: found for s in samples.values() if (found := success(s, target))})
+            fair = (sample for sample in samples.values() if not self.barred(sample))
+            successes.update({sample: found for sample in fair if (found := success(sample, target))})
         return successes
 
     def tests(self) -> pa.Table:

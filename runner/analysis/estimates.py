@@ -11,9 +11,9 @@ Interval = tuple[float, float]
 def mean(values: np.ndarray) -> float | None:
     if not len(values):
         return None
-    scale = _scale(values)
+    unit = scale(values)
     with np.errstate(invalid="ignore"):
-        return _defined((values / scale).mean() * scale)
+        return _defined(float((values / unit).mean()) * unit)
 
 
 def median(values: np.ndarray) -> float | None:
@@ -25,8 +25,8 @@ def deviation(values: np.ndarray) -> float | None:
     """The sample standard deviation, with n - 1 degrees of freedom."""
     if len(values) < 2 or not np.isfinite(values).all():
         return None
-    scale = _scale(values)
-    return float(((values / scale) - values[0] / scale).std(ddof=1)) * scale
+    unit = scale(values)
+    return float(((values / unit) - values[0] / unit).std(ddof=1)) * unit
 
 
 def margin(values: np.ndarray) -> float | None:
@@ -36,7 +36,7 @@ def margin(values: np.ndarray) -> float | None:
     spread = deviation(values)
     if spread is None:
         return None
-    return float(stdtrit(len(values) - 1, 0.975)) * spread / math.sqrt(len(values))
+    return float(stdtrit(len(values) - 1, 0.975)) * (spread / math.sqrt(len(values)))
 
 
 def median_interval(values: np.ndarray) -> Interval | None:
@@ -63,18 +63,18 @@ def expected_runtime(first_hits: np.ndarray, evaluations: np.ndarray) -> float:
     return float(np.where(hit, first_hits, evaluations).sum() / hit.sum()) if hit.any() else math.inf
 
 
+def scale(values: np.ndarray) -> float:
+    """A power of two near the largest value. Without it, errors of 1e-200 would show no deviation."""
+    largest = np.abs(values[np.isfinite(values)]).max(initial=0)
+    return math.ldexp(0.5, math.frexp(largest)[1])
+
+
 @cache
 def _median_positions(size: int) -> tuple[int, int]:
     from scipy.stats import quantile_test
 
     low, high = quantile_test(np.arange(size), p=0.5).confidence_interval(0.95)
     return int(low), int(high)
-
-
-def _scale(values: np.ndarray) -> float:
-    """A power of two near the largest value. Without it, errors of 1e-200 would show no deviation."""
-    largest = np.abs(values[np.isfinite(values)]).max(initial=0)
-    return math.ldexp(0.5, math.frexp(largest)[1])
 
 
 def _defined(value: float) -> float | None:

@@ -16,6 +16,7 @@ FAMILIES = {
     "all": "all functions and dimensions",
 }
 CORRECTIONS = ("holm", "none")
+DEFAULT_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Options:
     at: int | None = None  # compare the best errors after this many evaluations
     target: float | None = None  # the error that counts as success; default: the run's own, or 1e-8
     digits: int = 3
+    allow_outside: bool = False  # give verdicts on runs whose best point lies outside the range
+    tolerance: float = DEFAULT_TOLERANCE  # smaller relative differences tie
 
     def __post_init__(self) -> None:
         for kind, known in (("test", TESTS), ("family", FAMILIES), ("correction", CORRECTIONS)):
@@ -38,3 +41,8 @@ class Options:
             raise InputError(f"--target is {self.target:g}. Give a finite number, such as 1e-8.")
         if not 1 <= self.digits <= 17:
             raise InputError(f"--digits is {self.digits}. Give a number from 1 to 17.")
+        if not 0 <= self.tolerance < 1:
+            raise InputError(
+                f"--tolerance is {self.tolerance:g}. Give a relative difference below 1, such as 1e-9, "
+                "or 0 to tie only equal errors."
+            )

@@ -36,7 +36,9 @@ def render(comparison: Comparison, format: str = "table", names: Sequence[str] =
         return to_csv(tables[0])
     if format == "latex":
         first, *others = tables
-        return latex.to_latex(self_contained(first, comparison), *others)
+        # Any one of them may be pasted into a paper, so each has the warnings.
+        warned = [replace(table, notes=[*table.notes, *statements.alerts(comparison)]) for table in others]
+        return latex.to_latex(self_contained(first, comparison), *warned)
     if format == "markdown":
         notes = [f"{markdown.escape(note)}\n" for note in statements.closing(comparison)]
         return "\n".join([*map(markdown.to_markdown, tables), *notes])

@@ -7,12 +7,13 @@ from typing import Any
 
 import pyarrow as pa
 
+from ..algorithms import ALGORITHMS
 from ..results import Results
 from . import estimates, statements
 from .bias import centre_bias
 from .comparison import Comparison
 from .formats.csv import csv_rows
-from .samples import Sample
+from .samples import SAMPLE_KEY, Sample
 
 TEST_FIELDS = ("reference", "n_reference", "p_value", "p_adjusted", "a12", "verdict", "method", "note")
 
@@ -53,19 +54,36 @@ def describe(comparison: Comparison, sample: Sample) -> dict[str, Any]:
     }
 
 
+def _standing(sample: Sample) -> dict[str, Any]:
+    """What speaks against a sample's figures, whether or not it is tested."""
+    return {"outside": sample.outside, "caveats": " ".join(sample.caveats) or None}
+
+
 def summary_csv(comparison: Comparison) -> str:
     """One row for each sample, with its test against the reference."""
     rows = []
     for sample in comparison:
         test = duel.record() if (duel := comparison.duels.get(sample)) else {}
-        rows.append(describe(comparison, sample) | {field: test.get(field) for field in TEST_FIELDS})
+        row = describe(comparison, sample) | {field: test.get(field) for field in TEST_FIELDS}
+        rows.append(row | {"doubts": test.get("doubts")} | _standing(sample))
     return csv_rows(list(rows[0]), (row.values() for row in rows))
 
 
 def runs_csv(results: Results) -> str:
-    """One row for each finished run, with every column that holds a single value."""
+    """One row for each finished or failed run, with every column that holds a single value."""
     names = [field.name for field in results.runs.schema if not pa.types.is_nested(field.type)]
-    return csv_rows(names, zip(*(results.runs[name].to_pylist() for name in names), strict=True))
+    failed = results.plan.filter(pa.array(results.has_failed())).to_pylist()
+    runs = [*results.runs.select(names).to_pylist(), *(run | {"stop_reason": "failed"} for run in failed)]
+    # The first row of a CSV file names its reference, so failed runs keep their algorithm's place.
+    samples = zip(*(results.plan[name].to_pylist() for name in SAMPLE_KEY), strict=True)
+    places = {key: place for place, key in enumerate(dict.fromkeys(samples))}
+    runs.sort(key=lambda run: places[tuple(run[name] for name in SAMPLE_KEY)])
+
+    def built_in(run: dict[str, Any]) -> bool | None:
+        name = run.get("algorithm_name")
+        return name and name in ALGORITHMS and run["algorithm"] not in results.plugged_in
+
+    return csv_rows([*names, "built_in"], ([*map(run.get, names), built_in(run)] for run in runs))
 
 
 def to_json(comparison: Comparison) -> str:
@@ -78,7 +96,7 @@ def to_json(comparison: Comparison) -> str:
         "missing": comparison.results.missing,
         "method": statements.method(comparison),
         "warnings": statements.warnings(comparison),
-        "summary": [describe(comparison, sample) for sample in comparison],
+        "summary": [describe(comparison, sample) | _standing(sample) for sample in comparison],
         "tests": [duel.record() for duel in comparison.duels.values()],
         "wins": [{"algorithm": rival, **asdict(comparison.tally(rival))} for rival in comparison.rivals],
         "pairs": [

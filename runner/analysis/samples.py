@@ -1,16 +1,21 @@
 """Runs grouped into samples: one algorithm on one function in one dimension."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+import json
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from ..algorithms.caveats import caveats
 from ..results import Results
 from . import estimates
+from .ties import Tolerance
+
+SAMPLE_KEY = "algorithm", "function", "dimension"
+ROUNDING_UNITS = 8  # in the last place: what a short sum of terms may be off by
 
 
 class Case(NamedTuple):
@@ -36,42 +41,101 @@ class Columns(dict[str, np.ndarray]):
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The finished runs of one algorithm on one case. `sample[name]` gives their stored column."""
+    """The runs of one algorithm on one case. `sample[name]` gives a stored column of the finished ones."""
 
     algorithm: str
     case: Case
-    planned: int
-    failed: int
     floor: float | None  # None where the optimum is unknown, so that errors are plain values
+    tolerance: Tolerance
     rows: np.ndarray
     columns: Columns
+    planned_rows: np.ndarray  # these and the failed ones are rows of `plan`
+    failed_rows: np.ndarray
+    plan: Columns
+    plugged_in: bool
+    unverified_source: str | None  # see `Results.unverified`
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.columns[name][self.rows]
 
     @property
     def n(self) -> int:
+        """How many runs finished."""
         return len(self.rows)
+
+    @property
+    def planned(self) -> int:
+        return len(self.planned_rows)
+
+    @property
+    def failed(self) -> int:
+        return len(self.failed_rows)
+
+    @property
+    def size(self) -> int:
+        """How many runs count: the finished and the failed ones, but none that is still to come."""
+        return self.n + self.failed
+
+    def counted(self, name: str) -> np.ndarray:
+        """A column of the plan for the runs that count, in the order of `ranked`."""
+        return np.concatenate([self[name], self.plan[name][self.failed_rows]])
+
+    @cached_property
+    def run_ids(self) -> frozenset[str]:
+        """Of the runs that count. Labels with the same settings share them."""
+        return frozenset(self.counted("run_id"))
 
     @cached_property
     def errors(self) -> np.ndarray:
-        """The errors as stored, with NaN ranked last."""
+        """The errors of the finished runs as stored, with NaN as infinity."""
         return np.where(np.isnan(self["error"]), np.inf, self["error"])
 
     @cached_property
+    def errors_or_infinity(self) -> np.ndarray:
+        """The errors of the runs that count, with infinity for a failed one."""
+        return np.append(self.errors, np.full(self.failed, np.inf))
+
+    @cached_property
     def floored(self) -> np.ndarray:
-        """The errors as the tests and ranks see them."""
         return self.errors if self.floor is None else np.maximum(self.errors, self.floor)
 
     @cached_property
+    def ranked(self) -> np.ndarray:
+        """The runs as the tests and ranks see them: floored errors, then NaN for each failed run."""
+        return np.append(self.floored, np.full(self.failed, np.nan))
+
+    @cached_property
     def score(self) -> float:
-        """The floored median, by which algorithms are ranked."""
-        median = estimates.median(self.floored)
+        """The floored median, by which algorithms are ranked; NaN if it falls on a failed run."""
+        if self.failed >= self.n:
+            return np.nan
+        median = estimates.median(self.ranked)
         return np.inf if median is None else median
 
     @cached_property
+    def outside(self) -> int:
+        """How many runs have their best point outside the range. One without a finite value has none."""
+        return int((np.equal(self["in_bounds"], False) & (self.errors < np.inf)).sum())
+
+    @cached_property
+    def parameters(self) -> dict[str, Any] | None:
+        """None where no run has finished, or a CSV file does not give them."""
+        return json.loads(self["parameters"][0]) if self.n and self["parameters"][0] else None
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        if self.plugged_in or self.parameters is None:
+            return []
+        return caveats(self["algorithm_name"][0], self.parameters)
+
+    @cached_property
     def as_published(self) -> bool:
-        return bool((self["budget_unit"] == "published").any())
+        if self.n or not self.failed:
+            return bool((self["budget_unit"] == "published").any())
+        # A failure does not record its budget, so the algorithm's other runs tell, or else everyone's.
+        published = self.columns["budget_unit"] == "published"
+        own = published[self.columns["algorithm"] == self.algorithm]
+        return bool(own.any() if len(own) else len(published) and published.all())
 
     @cached_property
     def true_budget(self) -> tuple[float, float]:
@@ -87,30 +151,53 @@ class Sample:
         return spent.max(), np.inf
 
 
-def group_samples(results: Results) -> dict[Case, dict[str, Sample]]:
+def group_samples(results: Results, tolerance: float = 0.0) -> dict[Case, dict[str, Sample]]:
     """Every planned sample, empty ones included, by case and algorithm in the grid's order."""
-    columns = Columns(results.runs)
-    rows = defaultdict(list)
-    for row, key in enumerate(_keys(results.runs)):
-        rows[key].append(row)
-    planned = Counter(_keys(results.plan))
-    failed: Counter[tuple[str, str, int]] = Counter()
-    if failures := {failure.run_id for failure in results.failures}:
-        failures -= set(results.runs["run_id"].to_pylist())
-        runs = zip(results.plan["run_id"].to_pylist(), _keys(results.plan), strict=True)
-        failed.update(key for run_id, key in runs if run_id in failures)
-    unknown = np.isnan(columns["optimum"])
-    without_floor = {key[1:] for key, members in rows.items() if unknown[members].any()}
-
+    columns, plan = Columns(results.runs), Columns(results.plan)
+    finished, none = _rows_by_case(results.runs), np.array([], int)
+    has_failed = results.has_failed()
     samples: dict[Case, dict[str, Sample]] = {}
-    for key, count in planned.items():
-        algorithm, case = key[0], Case(*key[1:])
-        floor = None if case in without_floor else results.floor
-        members = np.array(rows[key], dtype=int)
-        sample = Sample(algorithm, case, count, failed[key], floor, members, columns)
-        samples.setdefault(case, {})[algorithm] = sample
+    for case, planned in _rows_by_case(results.plan).items():
+        rows = np.concatenate([none, *finished.get(case, {}).values()])
+        optima, errors = columns["optimum"][rows], columns["error"][rows]
+        plain = np.isnan(optima).any()
+        ties = Tolerance(tolerance, 0.0 if plain or not tolerance else _rounding(errors, optima))
+        samples[case] = {
+            algorithm: Sample(
+                algorithm,
+                case,
+                None if plain else results.floor,
+                ties,
+                finished.get(case, {}).get(algorithm, none),
+                columns,
+                members,
+                members[has_failed[members]],
+                plan,
+                algorithm in results.plugged_in,
+                results.unverified.get((algorithm, *case)),
+            )
+            for algorithm, members in planned.items()
+        }
     return samples
 
 
-def _keys(table: pa.Table) -> Iterator[tuple[str, str, int]]:
-    return zip(*(table[name].to_pylist() for name in ("algorithm", "function", "dimension")), strict=True)
+def _rounding(errors: np.ndarray, optima: np.ndarray) -> float:
+    """How far rounding may have moved errors that are a value less an optimum, however small they are.
+
+    Most built-in functions compute the error itself, which then has digits that no such difference has.
+    """
+    near = abs(errors) < abs(optima) / 2  # where the subtraction itself is exact
+    with np.errstate(over="ignore"):
+        subtracted = ((errors + optima) - optima == errors)[near].all()
+    return float(ROUNDING_UNITS * np.finfo(float).eps * abs(optima).max(initial=0)) if subtracted else 0.0
+
+
+def _rows_by_case(table: pa.Table) -> dict[Case, dict[str, np.ndarray]]:
+    rows = defaultdict(list)
+    keys = zip(*(table[name].to_pylist() for name in SAMPLE_KEY), strict=True)
+    for row, key in enumerate(keys):
+        rows[key].append(row)
+    grouped: dict[Case, dict[str, np.ndarray]] = {}
+    for (algorithm, *case), members in rows.items():
+        grouped.setdefault(Case(*case), {})[algorithm] = np.array(members)
+    return grouped

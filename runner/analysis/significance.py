@@ -1,4 +1,4 @@
-"""Two-sample tests and Holm's correction. Lower values are better throughout.
+"""Two-sample tests and Holm's correction. Lower values are better throughout, and NaN is a failed run.
 
 The rank tests are written out because importing `scipy.stats` takes longer than a small launch, and
 its permutation method takes longer than a large one's whole analysis. The test suite holds them to scipy.
@@ -6,79 +6,100 @@ its permutation method takes longer than a large one's whole analysis. The test 
 
 import math
 from collections.abc import Sequence
-from functools import cache
-from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
 
-EXACT_RUNS = 16
-EXACT_PAIRS = 13
+from . import estimates, exact
+from .ties import STRICT, Tolerance, excess, midranks, signs
+
+EXACT_RUNS = 40
+EXACT_PAIRS = 50
 
 
 class Outcome(NamedTuple):
     p_value: float | None  # two-sided; None where the test is undefined
     lead: float  # positive when the first sample is the better one
-    least_p: float  # no samples of these sizes give a smaller exact p
+    least_p: float  # what this method gives for samples of these sizes that lie wholly apart
     method: str
+    exact_bound: float = 0.0  # the exact p is no smaller, though ties can push an approximate one below it
 
 
-def midranks(values: np.ndarray) -> np.ndarray:
-    """Rank from 1 upward; tied values share the mean of their ranks."""
-    ordered = np.sort(values)
-    return (ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right") + 1) / 2
-
-
-def a12(a: np.ndarray, b: np.ndarray) -> float:
+def a12(a: np.ndarray, b: np.ndarray, tolerance: Tolerance = STRICT) -> float:
     """Vargha and Delaney's chance that a run of `a` beats a run of `b`, ties counting half."""
-    ordered = np.sort(a)
-    twice_beaten = ordered.searchsorted(b, "left").sum() + ordered.searchsorted(b, "right").sum()
-    return float(twice_beaten / (2 * len(a) * len(b)))
+    pairs = len(a) * len(b)
+    return float((pairs + excess(b, a, tolerance).sum()) / (2 * pairs))
 
 
-def rank_sum(a: np.ndarray, b: np.ndarray) -> Outcome:
+def rank_sum(a: np.ndarray, b: np.ndarray, tolerance: Tolerance = STRICT) -> Outcome:
     """Wilcoxon's rank-sum test: exact for few runs, else normal with tie and continuity corrections."""
     size, total = len(a), len(a) + len(b)
-    ranks = midranks(np.concatenate([a, b])) - (total + 1) / 2
-    observed = ranks[:size].sum()
-    least_p = 2 / math.comb(total, min(size, len(b), 500))
+    ranks = midranks(np.concatenate([a, b]), tolerance)
+    centred = ranks - (total + 1) / 2
+    observed = centred[:size].sum()
+    bound = 2 / math.comb(total, min(size, len(b), 500))
     if total <= EXACT_RUNS:
-        p_value = _exact_p(_subsets(total, size) @ ranks, observed)
-        return Outcome(p_value, -observed, least_p, "rank-sum, exact")
-    variance = size * len(b) / (total * (total - 1)) * float(ranks @ ranks)
-    return Outcome(_normal_p(observed, variance), -observed, least_p, "rank-sum, normal approximation")
+        return Outcome(exact.rank_sum_p(ranks, size), -observed, bound, "rank-sum, exact")
+    pairs = size * len(b)
+    variance = pairs / (total * (total - 1)) * float(centred @ centred)
+    # Ties shrink the variance, so the tied ranks at hand may reach further than distinct ones.
+    ordered = np.sort(centred)
+    furthest = max(-ordered[:size].sum(), ordered[-size:].sum())
+    least_p = min(_normal_p(pairs / 2, pairs * (total + 1) / 12), _normal_p(furthest, variance))
+    return Outcome(_normal_p(observed, variance), -observed, least_p, "rank-sum, normal approximation", bound)
 
 
-def signed_rank(a: np.ndarray, b: np.ndarray) -> Outcome:
+def signed_rank(a: np.ndarray, b: np.ndarray, tolerance: Tolerance = STRICT) -> Outcome:
     """Wilcoxon's signed-rank test on pairs, with Pratt's treatment of zero differences."""
-    differences = np.subtract(a, b, out=np.zeros(len(a)), where=a != b)  # inf ties with inf
-    halves = np.sign(differences) * midranks(np.abs(differences)) / 2
-    observed = halves.sum()
-    least_p = min(1.0, 2 * 0.5 ** len(a))
-    if len(a) <= EXACT_PAIRS:
-        return Outcome(_exact_p(_signs(len(a)) @ halves, observed), -observed, least_p, "signed-rank, exact")
-    p_value = _normal_p(observed, halves @ halves)
-    return Outcome(p_value, -observed, least_p, "signed-rank, normal approximation")
+    return signed_rank_of(signs(a, b, tolerance), distances(a, b), tolerance.relative)
 
 
-def welch(a: np.ndarray, b: np.ndarray) -> Outcome:
-    """Welch's t-test, which is undefined for one run, an infinite error or two different constants."""
+def distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    """How far apart each pair is. A failed run is NaN away from any other, which is further than infinity."""
+    with np.errstate(over="ignore"):
+        return abs(np.subtract(a, b, out=np.zeros(len(a)), where=a != b))
+
+
+def signed_rank_of(directions: np.ndarray, sizes: np.ndarray, relative_tolerance: float = 0.0) -> Outcome:
+    """The signed-rank test on differences, given as their signs and their sizes."""
+    pairs = len(directions)
+    ranks = directions * midranks(np.where(directions, sizes, 0), Tolerance(relative_tolerance))
+    observed = ranks.sum() / 2
+    if pairs <= EXACT_PAIRS:
+        return Outcome(exact.signed_rank_p(ranks), -observed, min(1.0, 2 * 0.5**pairs), "signed-rank, exact")
+    variance = float(ranks @ ranks) / 4
+    distinct = _normal_p(pairs * (pairs + 1) / 4, pairs * (pairs + 1) * (2 * pairs + 1) / 24)
+    least_p = min(distinct, _normal_p(abs(ranks).sum() / 2, variance))
+    bound = 2 * 0.5 ** int(np.count_nonzero(directions))
+    method = "signed-rank, normal approximation"
+    return Outcome(_normal_p(observed, variance), -observed, least_p, method, bound)
+
+
+def welch(a: np.ndarray, b: np.ndarray, tolerance: Tolerance = STRICT) -> Outcome:
+    """Welch's t-test. One run, a failed one, an infinite error or two constants leave it undefined."""
     from scipy.stats import ttest_ind_from_stats
 
     both = np.concatenate([a, b])
     if min(len(a), len(b)) < 2:
         return Outcome(None, 0.0, 1.0, "Welch, undefined for one run")
+    if np.isnan(both).any():
+        return Outcome(None, 0.0, 1.0, "Welch, undefined for failed runs")
     if (both == both[0]).all():
         return Outcome(1.0, 0.0, 0.0, "Welch")
     if not np.isfinite(both).all():
         return Outcome(None, 0.0, 1.0, "Welch, undefined for infinite errors")
-    if np.ptp(a) == np.ptp(b) == 0:
+    if not signs(np.array(estimates.mean(a)), np.array(estimates.mean(b)), tolerance):
+        return Outcome(1.0, 0.0, 0.0, "Welch")
+    a, b = a / estimates.scale(both), b / estimates.scale(both)  # or ranges and squares leave the floats
+    spread = max(np.ptp(a), np.ptp(b))
+    if spread < np.finfo(float).tiny:
         return Outcome(None, 0.0, 1.0, "Welch, undefined for two constants")
-    scale = max(np.ptp(a), np.ptp(b))  # squares of errors such as 1e-200 would underflow
-    a, b = a / scale, b / scale
-    result = ttest_ind_from_stats(
-        a.mean(), a.std(ddof=1), len(a), b.mean(), b.std(ddof=1), len(b), equal_var=False
-    )
+    means = [values.mean() / spread for values in (a, b)]
+    deviations = [(estimates.deviation(values) or 0.0) / spread for values in (a, b)]
+    with np.errstate(over="ignore"):
+        result = ttest_ind_from_stats(
+            means[0], deviations[0], len(a), means[1], deviations[1], len(b), equal_var=False
+        )
     return Outcome(float(result.pvalue), -float(result.statistic), 0.0, "Welch")
 
 
@@ -91,27 +112,15 @@ def holm(p_values: Sequence[float]) -> np.ndarray:
     return adjusted
 
 
-def _exact_p(statistics: np.ndarray, observed: float) -> float:
-    # Ranks are multiples of a half, so the sums are exact and need no tolerance.
-    tail = min(np.count_nonzero(statistics <= observed), np.count_nonzero(statistics >= observed))
-    return min(1.0, 2 * int(tail) / len(statistics))
+def holm_at_best(p_values: Sequence[float], least: Sequence[float]) -> np.ndarray:
+    """Each test's adjusted p-value, had it alone given its `least` p."""
+    ordered = np.sort(p_values)
+    ahead = ordered.searchsorted(least, "left")
+    before = np.append(0, holm(ordered.tolist()))[ahead]
+    return np.maximum(before, (len(ordered) - ahead) * np.asarray(least))
 
 
 def _normal_p(centred: float, variance: float) -> float:
     if variance == 0:
         return 1.0
     return min(1.0, math.erfc((abs(centred) - 0.5) / math.sqrt(2 * variance)))
-
-
-@cache
-def _subsets(total: int, size: int) -> np.ndarray:
-    """One row of zeros and ones for each way to choose `size` of `total` runs."""
-    chosen = np.array(list(combinations(range(total), size)))
-    rows = np.zeros((len(chosen), total))
-    np.put_along_axis(rows, chosen, 1, axis=1)
-    return rows
-
-
-@cache
-def _signs(size: int) -> np.ndarray:
-    return np.array(list(product((-1.0, 1.0), repeat=size)))

@@ -12,14 +12,8 @@ from .samples import Case, Columns, group_samples
 
 HITS = ("hit_targets", "hit_evaluations", "hit_generations")
 TRACE = ("trace_evaluations", "trace_error")
-UNKNOWN_AT_A_SNAPSHOT = (
-    "seconds",
-    "best_value",
-    "best_x",
-    "in_bounds",
-    "generations",
-    "published_evaluations",
-)
+# `in_bounds` stays: a run that ended outside the range cannot be taken to have been inside before.
+UNKNOWN_AT_A_SNAPSHOT = ("seconds", "best_value", "best_x", "generations", "published_evaluations")
 
 
 def snapshot(results: Results, at: int) -> tuple[Results, dict[Case, int]]:

@@ -1,13 +1,16 @@
 """What a reader must be told beside the numbers: how they were tested, and what weakens them."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
+import numpy as np
+
+from . import doubts
 from .comparison import Comparison
-from .options import FAMILIES, TESTS
-from .samples import Sample
-from .verdicts import TOO_FEW
-
-CLEARLY_NEGATIVE = -1e-8  # rounding near an optimum stays above this
+from .options import DEFAULT_TOLERANCE, FAMILIES, TESTS
+from .samples import ROUNDING_UNITS, Sample
+from .ties import Tolerance, signs
+from .verdicts import SAME_RUNS, TOO_FEW
 
 
 def counted(number: int, noun: str) -> str:
@@ -17,6 +20,11 @@ def counted(number: int, noun: str) -> str:
 def listed(items: Sequence[object], most: int = 4) -> str:
     rest = f"; and {len(items) - most} more" if len(items) > most else ""
     return "; ".join(str(item) for item in items[:most]) + rest
+
+
+def series(words: Iterable[str], joint: str = "and") -> str:
+    *rest, last = words
+    return f"{', '.join(rest)} {joint} {last}" if rest else last
 
 
 def correction(comparison: Comparison, members: str = "the rivals") -> str:
@@ -32,8 +40,8 @@ def method(comparison: Comparison) -> list[str]:
     return [test, *conditions(comparison)] if comparison.rivals else conditions(comparison)
 
 
-def conditions(comparison: Comparison) -> list[str]:
-    """The floor and the snapshot."""
+def conditions(comparison: Comparison, in_full: bool = False) -> list[str]:
+    """The floor, the tolerance and the snapshot. A default tolerance that ties nothing goes unsaid."""
     options, floor = comparison.options, comparison.results.floor
     sentences = []
     plain = list(dict.fromkeys(sample.case.function for sample in comparison if sample.floor is None))
@@ -45,6 +53,10 @@ def conditions(comparison: Comparison) -> list[str]:
         sentences.append(
             f"Plain values are compared, with no floor, where the optimum is unknown: {listed(plain)}."
         )
+    if options.tolerance and (in_full or options.tolerance != DEFAULT_TOLERANCE or _near_ties(comparison)):
+        coarse = any(sample.tolerance.absolute > floor for sample in comparison)
+        rounding = ", as do those within the rounding of a large optimum" if coarse else ""
+        sentences.append(f"Differences below a relative {options.tolerance:g} tie{rounding}.")
     if counts := sorted(set(comparison.snapshot_counts.values())):
         moved = "" if counts == [options.at] else f", the nearest recorded count not above {options.at:,}"
         sentences.append(f"Snapshot at {' or '.join(f'{count:,}' for count in counts)} evaluations{moved}.")
@@ -52,31 +64,139 @@ def conditions(comparison: Comparison) -> list[str]:
 
 
 def warnings(comparison: Comparison) -> list[str]:
-    checks = (_missing, _negative, _too_few, _as_published, _unequal_budgets, _stopped_at_target)
+    checks = (
+        *(
+            outside,
+            _outside_at_snapshot,
+            _missing,
+            gaps,
+            _same_runs,
+            _negative,
+            _too_few,
+            _rough,
+            _as_published,
+        ),
+        *(unverified, _unequal_budgets, _stopped_at_target, _large_constant, caveats),
+    )
     return [*comparison.remarks, *(warning for check in checks for warning in check(comparison))]
 
 
+def alerts(comparison: Comparison) -> list[str]:
+    return [f"Warning: {warning}" for warning in warnings(comparison)]
+
+
 def closing(comparison: Comparison) -> list[str]:
-    return [*method(comparison), *(f"Warning: {warning}" for warning in warnings(comparison))]
+    return [*method(comparison), *alerts(comparison)]
+
+
+def outside(comparison: Comparison) -> Iterator[str]:
+    places = defaultdict(list)
+    for sample in comparison:
+        if sample.outside:
+            places[sample.algorithm].append(f"{sample.case} ({sample.outside} of {sample.size} runs)")
+    if places:
+        named = ". ".join(f"{algorithm} on {listed(cases)}" for algorithm, cases in places.items())
+        consequence = (
+            "They are compared all the same, as --allow-outside asks, so a lead may be unearned."
+            if comparison.options.allow_outside
+            else "Those samples get no verdict, rank or success rate; --allow-outside overrides this."
+        )
+        yield f"Best points lie {doubts.OUTSIDE}: {named}. {consequence}"
+
+
+def gaps(comparison: Comparison) -> Iterator[str]:
+    """The algorithms that were never meant to run on some function, as happens with several sources."""
+    for name in comparison.algorithms:
+        if cases := [case for case, samples in comparison.samples.items() if name not in samples]:
+            if name == comparison.reference:
+                yield f"No tests where the reference, {name}, was not run: {listed(cases)}."
+            else:
+                yield f"{name} was not run on {listed(cases)}."
+
+
+def unverified(comparison: Comparison) -> Iterator[str]:
+    cases = [
+        case
+        for case, samples in comparison.samples.items()
+        if len({sample.unverified_source for sample in samples.values() if sample.size}) > 1
+    ]
+    if cases:
+        yield (
+            f"The sources do not record enough to show that they ran the same problem: {listed(cases)}. "
+            "Check that the function and its options are the same in each."
+        )
+
+
+def caveats(comparison: Comparison) -> Iterator[str]:
+    """Each caveat once, with all the labels that it concerns."""
+    concerned: dict[str, dict[str, None]] = defaultdict(dict)
+    for sample in comparison:
+        for sentence in sample.caveats:
+            concerned[sentence][sample.algorithm] = None
+    sentences = defaultdict(list)
+    for sentence, labels in concerned.items():
+        sentences[series(labels)].append(sentence)
+    return (f"Caveat on {labels}: {' '.join(said)}" for labels, said in sentences.items())
+
+
+def _near_ties(comparison: Comparison) -> bool:
+    """Whether the tolerance ties any errors that are not equal."""
+    for row in comparison.samples.values():
+        samples = list(row.values())
+        values = np.sort(np.concatenate([sample.floored for sample in samples]))
+        lower, upper = values[:-1], values[1:]
+        if ((lower < upper) & (signs(lower, upper, samples[0].tolerance) == 0)).any():
+            return True
+    return False
+
+
+def _outside_at_snapshot(comparison: Comparison) -> Iterator[str]:
+    if names := dict.fromkeys(s.algorithm for s in comparison if doubts.may_have_been_outside(s)):
+        yield (
+            f"Free to leave the range: {series(names)}. Only the last best point of a run is kept, "
+            "so the one at the snapshot may lie outside."
+        )
 
 
 def _missing(comparison: Comparison) -> Iterator[str]:
-    if missing := comparison.results.missing:
-        failed = sum(sample.failed for sample in comparison)
-        yield (
-            f"Missing runs: {missing:,} of {comparison.results.plan.num_rows:,} ({failed:,} failed, "
-            f"{missing - failed:,} not finished). The statistics use the finished runs only."
+    if not (missing := comparison.results.missing):
+        return
+    failures: dict[str, int] = defaultdict(int)
+    for sample in comparison:
+        failures[sample.algorithm] += sample.failed
+    failed = sum(failures.values())
+    text = (
+        f"Missing runs: {missing:,} of {comparison.results.plan.num_rows:,} ({failed:,} failed, "
+        f"{missing - failed:,} not finished)."
+    )
+    if failed:
+        whose = listed([f"{count:,} of {name}" for name, count in failures.items() if count])
+        text += (
+            f" Failed runs ({whose}) rank last and count as misses; the means, medians and extremes "
+            "shown are those of the finished runs."
         )
-    alone = [case for case, samples in comparison.samples.items() if comparison.reference not in samples]
-    if alone:
-        yield f"No tests where the reference, {comparison.reference}, was not run: {listed(alone)}."
+        if comparison.options.test == "welch":
+            text += " Welch's test has no value for a failed run, so use the rank-sum test."
+    yield text + (" Runs that have not finished are left out." if missing > failed else "")
+
+
+def _same_runs(comparison: Comparison) -> Iterator[str]:
+    shared = [
+        *comparison.repeats.items(),
+        *((rival, duel.first) for rival, duel in comparison.duels.items() if duel.note == SAME_RUNS),
+    ]
+    if pairs := list(dict.fromkeys(f"{one.algorithm} and {other.algorithm}" for one, other in shared)):
+        yield (
+            f"The same settings and seeds, and so the {SAME_RUNS}: {listed(pairs)}. They are not tested "
+            "against each other, and the same test or sample counts once in corrections and ranks."
+        )
 
 
 def _negative(comparison: Comparison) -> Iterator[str]:
     faulty = [
         f"{sample.algorithm} on {sample.case} ({sample.errors.min():.3g})"
         for sample in comparison
-        if sample.floor is not None and (sample.errors < CLEARLY_NEGATIVE).any()
+        if doubts.has_negative_errors(sample)
     ]
     if faulty:
         yield f"Negative errors, which the floor hides from the tests: {listed(faulty)}. Check the optimum."
@@ -87,6 +207,14 @@ def _too_few(comparison: Comparison) -> Iterator[str]:
         yield (
             f"In {count:,} of {counted(len(comparison.duels), 'test')} there are {TOO_FEW}: "
             "no outcome could be significant. Add seeds."
+        )
+
+
+def _rough(comparison: Comparison) -> Iterator[str]:
+    if rough := [f"{s.algorithm} on {s.case}" for s, duel in comparison.duels.items() if duel.rough]:
+        yield (
+            f"So few runs differ from the rest that the normal approximation is rough, and an exact test "
+            f"could not be significant: {listed(rough)}. Add seeds."
         )
 
 
@@ -109,7 +237,7 @@ def _unequal_budgets(comparison: Comparison) -> Iterator[str]:
                 continue
             richest = max(alike, key=lambda sample: sample.true_budget[0])
             poorest = min(alike, key=lambda sample: sample.true_budget[1])
-            if richest.true_budget[0] > poorest.true_budget[1]:
+            if doubts.had_more(richest, poorest):
                 unequal.append(f"{case} ({_spent(poorest)}, {_spent(richest)})")
     if unequal:
         yield f"Unequal true budgets, in mean evaluations a run: {listed(unequal)}."
@@ -120,14 +248,26 @@ def _spent(sample: Sample) -> str:
 
 
 def _stopped_at_target(comparison: Comparison) -> Iterator[str]:
-    def overshoots(sample: Sample) -> bool:
-        above_floor = True if sample.floor is None else sample["target"] > sample.floor
-        return bool(((sample["stop_reason"] == "target") & above_floor).any())
-
-    duels = comparison.duels.values()
-    cases = [duel.first.case for duel in duels if overshoots(duel.first) and overshoots(duel.second)]
+    sides = ((duel.first, duel.second) for duel in comparison.duels.values())
+    cases = [a.case for a, b in sides if doubts.cut_short(a, b) or doubts.cut_short(b, a)]
     if cases:
         yield (
             f"Runs stopped at a target above the floor: {listed(list(dict.fromkeys(cases)))}. Their errors "
             "show only the last step, so compare evaluations to target, or raise the floor to the target."
+        )
+
+
+def _large_constant(comparison: Comparison) -> Iterator[str]:
+    """A constant in a function widens a relative tolerance, until it hides more than rounding and a floor."""
+    noise = Tolerance(ROUNDING_UNITS * float(np.finfo(float).eps), comparison.results.floor)
+    cases = []
+    for rival, duel in comparison.duels.items():
+        if rival.floor is None and duel.verdict == "=":
+            medians = np.array(duel.first.score), np.array(rival.score)
+            if signs(*medians, noise) and not signs(*medians, rival.tolerance):
+                cases.append(rival.case)
+    if cases:
+        yield (
+            f"Medians tie only because the values are large: {listed(list(dict.fromkeys(cases)))}. "
+            "If such differences matter, give the function its optimum, or lower --tolerance."
         )

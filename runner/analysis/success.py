@@ -25,7 +25,7 @@ class Success:
 
 
 def success(sample: Sample, target: float | None) -> Success | None:
-    if target is None or not sample.n:
+    if target is None or not sample.size:
         return None
     reached = sample.errors <= target
     hits = np.where(sample["target"] == target, sample["evaluations_to_target"], first_hits(sample, target))
@@ -34,11 +34,21 @@ def success(sample: Sample, target: float | None) -> Success | None:
     return Success(
         target,
         successes,
-        successes / sample.n,
-        estimates.success_interval(successes, sample.n),
+        successes / sample.size,
+        estimates.success_interval(successes, sample.size),
         estimates.mean(hits[reached]) if timed else None,
         estimates.margin(hits[reached]) if timed else None,
-        estimates.expected_runtime(hits, sample["evaluations"]) if timed else None,
+        _expected_runtime(sample, hits) if timed else None,
+    )
+
+
+def _expected_runtime(sample: Sample, hits: np.ndarray) -> float:
+    """A failed run records no count, so it is charged the whole budget."""
+    budgets = sample["budget"][sample["budget_unit"] == "evaluations"]
+    whole = np.append(sample["evaluations"], budgets).max(initial=0)
+    return estimates.expected_runtime(
+        np.append(hits, np.full(sample.failed, np.nan)),
+        np.append(sample["evaluations"], np.full(sample.failed, whole)),
     )
 
 
@@ -62,13 +72,14 @@ def first_hits(sample: Sample, target: float, column: str = "hit_evaluations") -
 def runtime_distribution(samples: list[Sample]) -> tuple[np.ndarray, np.ndarray]:
     """The ECDF of evaluations per dimension over all pairs of run and standard target.
 
-    Each function has the same weight, whatever its number of finished runs. Misses stay in the denominator.
+    Each function has the same weight, whatever its number of runs. Misses and failures stay in the
+    denominator.
     """
     times, weights = [], []
     for sample in samples:
-        hits = np.concatenate(list(sample["hit_evaluations"]))
-        standard = hits[np.isin(np.concatenate(list(sample["hit_targets"])), STANDARD_TARGETS)]
+        hits = np.concatenate([[], *sample["hit_evaluations"]])
+        standard = hits[np.isin(np.concatenate([[], *sample["hit_targets"]]), STANDARD_TARGETS)]
         times.append(standard / (sample.case.dimension or 1))
-        weights.append(np.full(len(standard), 1 / (sample.n * len(STANDARD_TARGETS) * len(samples))))
+        weights.append(np.full(len(standard), 1 / (sample.size * len(STANDARD_TARGETS) * len(samples))))
     steps, step_of_hit = np.unique(np.concatenate(times), return_inverse=True)
     return steps, np.bincount(step_of_hit, np.concatenate(weights)).cumsum()

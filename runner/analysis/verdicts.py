@@ -7,13 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from .doubts import OUTSIDE, doubts_between
 from .options import Options
 from .samples import Sample
-from .significance import Outcome, a12, holm, rank_sum, signed_rank, welch
+from .significance import Outcome, a12, holm, holm_at_best, rank_sum, signed_rank, welch
 
 TOO_FEW = "too few runs to tell"
 NO_RUNS = "no runs"
 NOT_COUNTED_ALIKE = "as published"
+SAME_RUNS = "same runs"
+ROUGH_P = "rough p-value"
 
 
 @dataclass
@@ -26,6 +29,7 @@ class Duel:
     p_adjusted: float | None = None
     verdict: str | None = None
     note: str | None = None
+    rough: bool = False  # significant only by an approximation that ties have pushed too far
 
     @property
     def p_value(self) -> float | None:
@@ -33,7 +37,17 @@ class Duel:
 
     @property
     def a12(self) -> float | None:
-        return a12(self.first.floored, self.second.floored) if self.outcome else None
+        return a12(self.first.ranked, self.second.ranked, self.first.tolerance) if self.outcome else None
+
+    @property
+    def doubts(self) -> list[str]:
+        if self.verdict is None:
+            return []
+        return doubts_between(self.first, self.second) + [ROUGH_P] * self.rough
+
+    @property
+    def loser(self) -> Sample | None:
+        return {"+": self.second, "-": self.first}.get(self.verdict or "")
 
     def record(self) -> dict[str, Any]:
         """A row of `tests.parquet`."""
@@ -49,6 +63,7 @@ class Duel:
             "verdict": self.verdict,
             "method": self.outcome.method if self.outcome else "none",
             "note": self.note,
+            "doubts": "; ".join(self.doubts) or None,
         }
 
 
@@ -76,48 +91,71 @@ class Tally:
 
 
 def judge(pairs: Iterable[tuple[Sample, Sample]], options: Options) -> list[Duel]:
-    duels = [_test(first, second, options.test) for first, second in pairs]
-    families = defaultdict(list)
+    duels = [_test(first, second, options) for first, second in pairs]
+    # Duels between the same runs under other labels are one test, and share its decision.
+    families: dict[object, dict[object, list[Duel]]] = defaultdict(lambda: defaultdict(list))
     for duel in duels:
         if duel.p_value is not None:
             case = duel.first.case
-            families[{"function": case, "dimension": case.dimension}.get(options.family)].append(duel)
+            family = families[{"function": case, "dimension": case.dimension}.get(options.family)]
+            family[frozenset((duel.first.run_ids, duel.second.run_ids))].append(duel)
     for family in families.values():
-        decisions = decide([duel.outcome for duel in family if duel.outcome], options)
-        for duel, decision in zip(family, decisions, strict=True):
-            duel.p_adjusted, duel.verdict, duel.note = decision
+        decisions = decide([alike[0].outcome for alike in family.values() if alike[0].outcome], options)
+        for alike, (p_adjusted, verdict, note) in zip(family.values(), decisions, strict=True):
+            for duel in alike:
+                _settle(duel, p_adjusted, verdict != "=", note, options.alpha)
     return duels
 
 
 def decide(family: list[Outcome], options: Options) -> list[tuple[float, str, str | None]]:
     """The adjusted p-value, the verdict and the note of each test in one family."""
-    adjust = holm if options.correction == "holm" else np.asarray
-    adjusted = adjust([outcome.p_value or 0.0 for outcome in family])
-    # Were every test as extreme as its sizes allow, would this one pass? If not, it says nothing.
-    reachable = adjust([outcome.least_p for outcome in family])
+    p_values, least = [outcome.p_value or 0.0 for outcome in family], [outcome.least_p for outcome in family]
+    if options.correction == "holm":
+        p_values, least = holm(p_values).tolist(), holm_at_best(p_values, least).tolist()
     decisions: list[tuple[float, str, str | None]] = []
-    for outcome, p_value, least in zip(family, adjusted.tolist(), reachable, strict=True):
-        if least >= options.alpha:
-            decisions.append((p_value, "=", TOO_FEW))
-        elif p_value < options.alpha and outcome.lead:
-            decisions.append((p_value, "+" if outcome.lead > 0 else "-", None))
-        else:
-            decisions.append((p_value, "=", None))
+    for outcome, p_value, reachable in zip(family, p_values, least, strict=True):
+        if p_value < options.alpha and outcome.lead:
+            decisions.append((p_value, _winner(outcome), None))
+        else:  # a test that would not pass even at its most extreme says nothing
+            decisions.append((p_value, "=", TOO_FEW if reachable >= options.alpha else None))
     return decisions
 
 
-def _test(first: Sample, second: Sample, test: str) -> Duel:
-    if not (first.n and second.n):
-        return Duel(first, second, note=NO_RUNS)
-    if first.as_published != second.as_published:
-        return Duel(first, second, note=NOT_COUNTED_ALIKE)
-    if test == "signed-rank":
-        _, left, right = np.intersect1d(first["seed"], second["seed"], return_indices=True)
+def _winner(outcome: Outcome) -> str:
+    return "+" if outcome.lead > 0 else "-"
+
+
+def _settle(duel: Duel, p_adjusted: float, significant: bool, note: str | None, alpha: float) -> None:
+    duel.p_adjusted, duel.verdict, duel.note = p_adjusted, "=", note
+    if significant and (outcome := duel.outcome):
+        duel.verdict = _winner(outcome)
+        correction = p_adjusted / outcome.p_value if outcome.p_value else 1
+        duel.rough = outcome.exact_bound * correction >= alpha
+
+
+def _test(first: Sample, second: Sample, options: Options) -> Duel:
+    if note := _obstacle(first, second, options):
+        return Duel(first, second, note=note)
+    if options.test == "signed-rank":
+        _, left, right = np.intersect1d(first.counted("seed"), second.counted("seed"), return_indices=True)
         if not len(left):
             return Duel(first, second, note="no seeds in common")
-        outcome = signed_rank(first.floored[left], second.floored[right])
+        outcome = signed_rank(first.ranked[left], second.ranked[right], first.tolerance)
         return Duel(first, second, outcome._replace(method=f"{outcome.method}, {len(left)} pairs"))
-    outcome = (welch if test == "welch" else rank_sum)(first.floored, second.floored)
+    outcome = (welch if options.test == "welch" else rank_sum)(first.ranked, second.ranked, first.tolerance)
     if outcome.p_value is None:
-        return Duel(first, second, outcome, note=TOO_FEW if min(first.n, second.n) < 2 else "undefined")
+        return Duel(first, second, outcome, note=TOO_FEW if min(first.size, second.size) < 2 else "undefined")
     return Duel(first, second, outcome)
+
+
+def _obstacle(first: Sample, second: Sample, options: Options) -> str | None:
+    """Why no test between the two would be fair."""
+    if not (first.size and second.size):
+        return NO_RUNS
+    if first.as_published != second.as_published:
+        return NOT_COUNTED_ALIKE
+    if not first.run_ids.isdisjoint(second.run_ids):
+        return SAME_RUNS
+    if (first.outside or second.outside) and not options.allow_outside:
+        return OUTSIDE
+    return None

@@ -42,6 +42,12 @@ Digits = Annotated[int, typer.Option(metavar="N", help="Significant digits of er
 Decimal = Annotated[
     str | None, typer.Option(metavar="MARK", help="point or comma, for a CSV file that leaves it in doubt.")
 ]
+AllowOutside = Annotated[
+    bool, typer.Option("--allow-outside", help="Give verdicts on runs whose best point is outside the range.")
+]
+Tolerance = Annotated[
+    float, typer.Option(metavar="X", help="Smaller relative differences tie. With 0, only equal errors do.")
+]
 
 
 def compare(
@@ -73,6 +79,8 @@ def compare(
     export_runs: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write the single runs to this CSV file.")
     ] = None,
+    allow_outside: AllowOutside = False,
+    tolerance: Tolerance = 1e-9,
 ) -> None:
     """Print statistics and significance tests.
 
@@ -89,7 +97,7 @@ def compare(
     from ..analysis.sources import read_sources, select
     from ..analysis.table import printable
 
-    options = Options(test, alpha, family, correction, _count(at), target, digits)
+    options = Options(test, alpha, family, correction, _count(at), target, digits, allow_outside, tolerance)
     results, remarks = read_sources(sources, decimal)
     results = select(results, algorithm or (), function or (), dimension or (), reference, floor)
     comparison = Comparison(results, options, remarks)
@@ -126,6 +134,8 @@ def report(
     dimension: Dimensions = None,
     digits: Digits = 3,
     decimal: Decimal = None,
+    allow_outside: AllowOutside = False,
+    tolerance: Tolerance = 1e-9,
 ) -> None:
     """Write DIR/report/index.html, with PDF figures and LaTeX tables beside it.
 
@@ -139,7 +149,7 @@ def report(
     from ..report import write_report
     from ..reproduce.tables import published_tables
 
-    options = Options(test, alpha, family, correction, _count(at), target, digits)
+    options = Options(test, alpha, family, correction, _count(at), target, digits, allow_outside, tolerance)
     results, remarks = read_sources(sources, decimal)
     if out is None and not results.manifest:
         raise InputError(

@@ -44,22 +44,27 @@ def _times_to_target(sample: Sample) -> np.ndarray:
     return times[~np.isnan(times)]
 
 
+def _share(sample: Sample, reached: np.ndarray) -> Estimate:
+    """A failed run is a miss."""
+    return _mean(np.append(reached, np.zeros(sample.failed)))
+
+
 def _generations_to_zero(sample: Sample) -> Estimate:
     """The first generation by which every run has reached exactly 0, the last target that a run records."""
-    if (sample.errors > 0).any():
+    if (sample.errors_or_infinity > 0).any():
         return Estimate(math.inf)
     return Estimate(float(max(generations[-1] for generations in sample["hit_generations"])))
 
 
 STATISTICS: dict[str, Callable[[Sample], Estimate]] = {
     "mean": lambda sample: _mean(sample.errors),
-    "success rate": lambda sample: _mean((sample.errors <= sample["target"]).astype(float)),
+    "success rate": lambda sample: _share(sample, sample.errors <= sample["target"]),
     "evaluations to target": lambda sample: _mean(_times_to_target(sample)),
-    "share at zero": lambda sample: _mean((sample.errors <= 0).astype(float)),
+    "share at zero": lambda sample: _share(sample, sample.errors <= 0),
     "generations to zero": _generations_to_zero,
-    "median": lambda sample: Estimate(float(np.median(sample.errors))),
-    "best": lambda sample: Estimate(float(sample.errors.min())),
-    "worst": lambda sample: Estimate(float(sample.errors.max())),
+    "median": lambda sample: Estimate(float(np.median(sample.errors_or_infinity))),
+    "best": lambda sample: Estimate(float(sample.errors_or_infinity.min())),
+    "worst": lambda sample: Estimate(float(sample.errors_or_infinity.max())),
 }
 MORE_IS_BETTER = {"success rate", "share at zero"}
 SPREAD = {"median", "best", "worst"}  # they describe the runs whose mean is scored, so they are only shown

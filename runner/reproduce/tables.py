@@ -5,14 +5,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from ..analysis import Cell, Comparison, Options, Table
+from ..analysis.doubts import OUTSIDE
 from ..analysis.samples import Case, Sample
 from ..analysis.table import fixed, scientific, whole
+from ..analysis.tables import cells
 from ..results import Results
 from .experiments import PAPERS, Experiment, Published, experiments
 from .scoring import MORE_IS_BETTER, RULE, SPREAD, STATISTICS, Estimate, agreement
 
 READINGS = "", " as published"  # the endings of the labels that one published figure is set against
 TITLES = {"mean": "mean error", "verdict": "rank-sum verdict against each rival, with no floor or correction"}
+OUTSIDE_NOTE = (
+    f"A figure marked '{OUTSIDE}' rests on runs whose best point lies there. It shows whether the paper "
+    "is reproduced, and is no win on the bounded problem."
+)
 
 
 @dataclass(frozen=True)
@@ -21,6 +27,7 @@ class Match:
     sample: Sample
     ours: Cell
     verdict: str  # empty where the figure is not scored
+    outside: bool = False  # whether runs behind ours have their best point outside the range
 
 
 def published_tables(results: Results, spread: bool = False) -> list[Table]:
@@ -39,13 +46,13 @@ def published_tables(results: Results, spread: bool = False) -> list[Table]:
 def matches(experiment: Experiment, results: Results) -> Iterator[Match]:
     """Each published figure for which there are runs with the paper's settings."""
     faithful = {(c.algorithm.label, c.function.label, c.dimension): c.digest for c in experiment.grid().cells}
-    # The paper's tests have neither a floor nor a correction.
-    comparison = Comparison(replace(results, floor=0.0), Options(correction="none"))
+    # The paper's tests have neither a floor nor a correction, and its methods may leave the range.
+    comparison = Comparison(replace(results, floor=0.0), Options(correction="none", allow_outside=True))
 
     def sample_of(label: str, case: Case) -> Sample | None:
         sample = comparison.samples.get(case, {}).get(label)
         digest = faithful.get((label, case.function, case.dimension or 0))
-        return sample if sample and sample.n and sample["run_id"][0].startswith(f"{digest}-") else None
+        return sample if sample and sample.size and min(sample.run_ids).startswith(f"{digest}-") else None
 
     for figure in experiment.published():
         case = Case(figure.function, figure.dimension)
@@ -55,15 +62,21 @@ def matches(experiment: Experiment, results: Results) -> Iterator[Match]:
             elif results.reference == experiment.paper and sample_of(results.reference, case):
                 duel = comparison.duels[sample]
                 verdict = "agrees" if duel.verdict == figure.value else "differs"
-                yield Match(figure, sample, Cell(duel.verdict or ""), "" if figure.unscored else verdict)
+                scored = duel.verdict and not figure.unscored
+                outside = bool(sample.outside or duel.first.outside)
+                yield Match(
+                    figure, sample, Cell(duel.verdict or duel.note or ""), verdict if scored else "", outside
+                )
 
 
 def _estimated(figure: Published, sample: Sample) -> Match:
     ours = STATISTICS[figure.statistic](sample)
+    if sample.failed and figure.statistic == "mean" and not figure.unscored:
+        figure = replace(figure, unscored="some runs failed, and our mean leaves them out")
     theirs = Estimate(float(figure.value), figure.standard_error)
     scored = not figure.unscored and figure.statistic not in SPREAD
     verdict = agreement(ours, theirs, figure.statistic in MORE_IS_BETTER) if scored else ""
-    return Match(figure, sample, _cell(figure.statistic, ours.value), verdict)
+    return Match(figure, sample, _cell(figure.statistic, ours.value), verdict, bool(sample.outside))
 
 
 def _cell(statistic: str, value: float) -> Cell:
@@ -88,11 +101,12 @@ def _table(experiment: Experiment, members: list[Match]) -> Table:
         )
         excuse = f"not scored ({reasons.index(figure.unscored) + 1})" if figure.unscored else "not scored"
         sample = match.sample
-        rows.append(
-            [str(sample.case), sample.algorithm, sample.n, match.ours, theirs, match.verdict or excuse]
-        )
+        verdict = (match.verdict or excuse) + (f", {OUTSIDE}" if match.outside else "")
+        rows.append([str(sample.case), sample.algorithm, cells.runs(sample), match.ours, theirs, verdict])
     title = f"{experiment.paper}, {first.table}: {TITLES.get(first.statistic, first.statistic)}"
     notes = [f"({number}) Not scored: {reason}." for number, reason in enumerate(reasons, 1)]
+    if any(match.outside for match in members):
+        notes.append(OUTSIDE_NOTE)
     return Table(
         title, ["Function", "Algorithm", "Runs", "Ours", "Published", "Verdict"], rows, notes, grouped=True
     )
@@ -110,4 +124,6 @@ def _tally(experiment: Experiment, found: list[Match]) -> Table:
     }
     rows: list[list[str | int]] = [[label, *(count[v] for v in columns)] for label, count in counts.items()]
     notes = [RULE, f"Published figures are model-transcribed from {PAPERS[experiment.paper]}."]
+    if outside := sum(match.outside for match in found if match.verdict):
+        notes.append(f"Of the scored figures, {outside:,} rest on runs whose best point lies {OUTSIDE}.")
     return Table("Agreement with the paper", ["Algorithm", *columns.values()], rows, notes)

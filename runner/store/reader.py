@@ -33,7 +33,9 @@ def assemble(folder: Folder, manifest: Manifest, plan: pa.Table, runs: pa.Table)
     failed = _unfinished(plan, runs, run_ids(folder, layout.FAILURES))
     failures = tuple(read_failure(folder, run_id) for run_id in dict.fromkeys(failed["run_id"].to_pylist()))
     name, reference, floor = manifest["name"], manifest["reference"], manifest["floor"]
-    return Results(folder.location, name, reference, floor, runs, plan, failures, manifest)
+    # A manifest without `built_in` is from a release in which no plug-in could take a built-in's name.
+    plugged_in = frozenset(a["label"] for a in manifest.get("algorithms", ()) if not a.get("built_in", True))
+    return Results(folder.location, name, reference, floor, runs, plan, failures, manifest, plugged_in)
 
 
 def status_of(results: Results) -> dict[str, Any]:

@@ -67,6 +67,7 @@ TESTS = pa.schema(
         ("verdict", pa.string()),
         ("method", pa.string()),
         ("note", pa.string()),  # why the test could not decide, such as "too few runs to tell"
+        ("doubts", pa.string()),  # what weakens the verdict, such as "unequal budgets"
     ],
     metadata=METADATA,
 )

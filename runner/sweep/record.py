@@ -12,6 +12,7 @@ from ..grid.entries import Entry
 from ..grid.values import key_spelling, listed
 from ..plugins.bundle import Bundle
 from ..plugins.catalog import is_defined_here
+from ..run.spec import Part
 from ..store import layout, schema
 from ..store.folder import Folder
 from ..store.manifest import Manifest, require_manifest, write_manifest
@@ -36,6 +37,10 @@ def record_grid(folder: Folder, grid: Grid) -> Manifest:
             if folder.read(copy := f"{layout.PLUGINS}/{bundle.digest}/{name}") != content:
                 folder.write(copy, content)
     data, text = _without_paths(grid.document)
+    algorithms = {cell.algorithm.label: cell.algorithm for cell in grid.cells}
+    functions: dict[str, dict[int, Part]] = {}
+    for cell in grid.cells:
+        functions.setdefault(cell.function.label, {})[cell.dimension] = cell.function
     manifest = {
         "format_version": schema.FORMAT_VERSION,
         "name": grid.name,
@@ -48,8 +53,8 @@ def record_grid(folder: Folder, grid: Grid) -> Manifest:
         "defined_in_python": [
             source.name for source in grid.sources.values() if not isinstance(source.origin, Bundle | None)
         ],
-        "algorithms": [_algorithm_facts(entry) for entry in grid.algorithms],
-        "functions": [_function_facts(entry) for entry in grid.functions],
+        "algorithms": [_algorithm_facts(entry, algorithms[entry.label]) for entry in grid.algorithms],
+        "functions": [_function_facts(entry, functions[entry.label]) for entry in grid.functions],
         "seeds": len(grid.seeds) if isinstance(grid.seeds, range) else list(grid.seeds),
         "cells": [[c.digest, c.algorithm.label, c.function.label, c.dimension] for c in grid.cells],
     }
@@ -104,13 +109,20 @@ def _versions() -> dict[str, str]:
     return versions
 
 
-def _algorithm_facts(entry: Entry) -> dict[str, Any]:
+def _algorithm_facts(entry: Entry, part: Part) -> dict[str, Any]:
     with entry.source.open() as kind:
         facts = {"citation": kind.citation, "reconstruction": bool(kind.reconstruction)}
-    return {"label": entry.label, "name": entry.source.name} | facts
+    return _identity(entry, part) | facts
 
 
-def _function_facts(entry: Entry) -> dict[str, Any]:
+def _function_facts(entry: Entry, by_dimension: dict[int, Part]) -> dict[str, Any]:
     with entry.source.open() as function:
         facts = {"title": function.title, "traits": list(function.traits)}
-    return {"label": entry.label, "name": entry.source.name} | facts
+    options = {str(dimension): part.settings for dimension, part in by_dimension.items()}
+    return _identity(entry, next(iter(by_dimension.values()))) | facts | {"options": options}
+
+
+def _identity(entry: Entry, part: Part) -> dict[str, Any]:
+    """What tells whether a label means the same in another folder."""
+    built_in = entry.source.origin is None
+    return {"label": entry.label, "name": entry.source.name, "version": part.version, "built_in": built_in}

@@ -59,7 +59,12 @@ def sample(algorithm, errors, function="f", **columns):
     return [run(algorithm, function, seed, float(error), **columns) for seed, error in enumerate(errors)]
 
 
-def results(rows, pending=(), failed=(), reference=None, floor=1e-8):
+def relabelled(rows, algorithm):
+    """The same runs, as a second label with the same settings has them."""
+    return [row | {"algorithm": algorithm} for row in rows]
+
+
+def results(rows, pending=(), failed=(), reference=None, floor=1e-8, **fields):
     planned = [*rows, *pending, *failed]
     labels = list(dict.fromkeys(row["algorithm"] for row in planned))
     return Results(
@@ -79,6 +84,7 @@ def results(rows, pending=(), failed=(), reference=None, floor=1e-8):
                 {"label": label, "name": label, "citation": "", "reconstruction": False} for label in labels
             ],
         },
+        **fields,
     )
 
 

@@ -8,7 +8,7 @@ import runner
 from ...errors import InputError, unknown
 from ...results import Results
 from .csv_file import read_csv
-from .merge import merge
+from .merge import merge_with_warnings
 from .select import select
 
 __all__ = ["read_sources", "select"]
@@ -33,8 +33,9 @@ def read_sources(locations: Sequence[str], decimal: str | None = None) -> tuple[
             part, assumed = read_csv(path, DECIMAL_MARKS.get(decimal or ""))
             parts.append(part)
             warnings += assumed
-    if len(parts) > 1 and not all(part.manifest for part in parts):
+    if len(parts) > 1 and any(part.runs["budget"].null_count for part in parts):
         warnings.append(
             "A CSV file gives no budgets. Check that its runs had as many evaluations as the others."
         )
-    return merge(parts), tuple(warnings)
+    merged, doubts = merge_with_warnings(parts)
+    return merged, (*warnings, *doubts)

@@ -18,9 +18,11 @@ from ...errors import InputError
 from ...results import Failure, Results
 from ...store.schema import PLAN, RUNS
 from ...text import read_text
+from ..doubts import CLEARLY_NEGATIVE
 from ..formats.csv import unguarded
-from ..statements import CLEARLY_NEGATIVE, listed
-from . import numbers
+from ..statements import listed
+from . import exported, numbers
+from .clashes import check_sources
 
 REQUIRED = ("algorithm", "function", "error")
 OPTIONAL = ("dimension", "seed")
@@ -53,13 +55,14 @@ def read_csv(path: Path, decimal: str | None = None) -> tuple[Results, list[str]
         where = listed([f"row {row.number}" for row, _ in failed])
         warnings.append(f"{path.name}: a run with no error value counts as failed: {where}.")
     # A floor would tie all negative values, so those functions are compared as they are.
-    if plain := list(dict.fromkeys(run["function"] for run in runs if run["error"] < CLEARLY_NEGATIVE)):
+    negative = (run for run in runs if run["error"] < CLEARLY_NEGATIVE and "optimum" not in run)
+    if plain := list(dict.fromkeys(run["function"] for run in negative)):
         warnings.append(
             f"{path.name}: negative errors are taken as plain values, with no floor: {listed(plain)}."
         )
 
     finished = [
-        run | {"optimum": None if run["function"] in plain else 0.0}
+        {"optimum": None if run["function"] in plain else 0.0} | run
         for run in runs
         if not math.isnan(run["error"])
     ]
@@ -71,7 +74,10 @@ def read_csv(path: Path, decimal: str | None = None) -> tuple[Results, list[str]
         runs=pa.Table.from_pylist(finished, schema=RUNS),
         plan=pa.Table.from_pylist(runs, schema=PLAN),
         failures=tuple(Failure(run["run_id"], "no error value", "") for _, run in failed),
+        plugged_in=exported.plugged_in(runs),
     )
+    if any(exported.is_exported(row.fields) for row in rows):  # perhaps pasted together from several
+        warnings += check_sources([results])[1]
     return results, warnings
 
 
@@ -170,9 +176,13 @@ def _run(row: Row, decimal: str | None) -> dict[str, Any]:
         if not label:
             raise row.refuse(f"the {name} is empty. Name it in every row, or remove the row.")
         run[name] = unicodedata.normalize("NFC", unguarded(label))
-    if row.fields.get("budget_unit") == "published":  # as --export-runs writes it
-        run["budget_unit"] = "published"
-    return run | {name: _whole(row, name) for name in OPTIONAL} | {"error": _error(row, decimal)}
+    run |= {name: _whole(row, name) for name in OPTIONAL} | {"error": _error(row, decimal)}
+    if exported.is_exported(row.fields):  # labels share a run, unless its error was edited
+        run["run_id"] = f"{row.path}:{run['error']}:{row.fields['run_id'].strip()}"
+    try:
+        return run | exported.further_columns(row.fields, decimal)
+    except ValueError as error:
+        raise row.refuse(str(error)) from None
 
 
 def _error(row: Row, decimal: str | None) -> float:

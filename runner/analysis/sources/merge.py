@@ -1,32 +1,38 @@
 """Several results as one."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import pyarrow as pa
 
 from ...errors import InputError
 from ...results import Results
-from ..samples import Case, Sample, group_samples
+from ..samples import Case, group_samples
+from .clashes import check_sources
 
 
 def merge(parts: Sequence[Results]) -> Results:
+    return merge_with_warnings(parts)[0]
+
+
+def merge_with_warnings(parts: Sequence[Results]) -> tuple[Results, list[str]]:
     """The first part gives the name and the reference; the first results folder gives the floor."""
     if len(parts) == 1:
-        return parts[0]
+        return parts[0], []
     folders = [part for part in parts if part.manifest]
     cases = [case for part in folders or parts for case in group_samples(part)]
     parts = [part if part.manifest else _aligned(part, cases) for part in parts]
-    _refuse_clashes(parts)
-    return replace(
+    unverified, warnings = check_sources(parts)
+    merged = replace(
         parts[0],
         floor=(folders or parts)[0].floor,
         runs=_joined([part.runs for part in parts]),
         plan=_joined([part.plan for part in parts]),
         failures=tuple(failure for part in parts for failure in part.failures),
+        plugged_in=frozenset(label for part in parts for label in part.plugged_in),
+        unverified=unverified,
     )
+    return merged, warnings
 
 
 def _aligned(part: Results, known: list[Case]) -> Results:
@@ -72,40 +78,6 @@ def matching(word: str, labels: Sequence[str]) -> list[str]:
         or [label for label in labels if label.casefold() == folded]
         or [label for label in labels if label.casefold().rpartition("/")[2] == folded]
     )
-
-
-def _refuse_clashes(parts: Sequence[Results]) -> None:
-    """A label must mean the same in every part, and a seed must not be counted twice."""
-    problems: dict[Case, tuple[str, Any]] = {}
-    earlier: dict[tuple[str, Case], list[tuple[str, Sample]]] = {}
-    for part in parts:
-        for sample in (s for samples in group_samples(part).values() for s in samples.values() if s.n):
-            if part.manifest:
-                options = json.loads(sample["function_options"][0]) | {"instance": None}
-                problem = sample["function_name"][0], options
-                location, first = problems.setdefault(sample.case, (part.location, problem))
-                if first != problem:
-                    raise InputError(
-                        f"{sample.case} is not the same problem in {location} and {part.location}. "
-                        "Give one of them another label."
-                    )
-            for location, other in earlier.setdefault((sample.algorithm, sample.case), []):
-                if not _poolable(sample, other):
-                    raise InputError(
-                        f"{location} and {part.location} both hold {sample.algorithm} on {sample.case}, "
-                        "and not as further seeds of the same settings. Give one of them another label."
-                    )
-            earlier[sample.algorithm, sample.case].append((part.location, sample))
-
-
-def _poolable(one: Sample, other: Sample) -> bool:
-    def settings(sample: Sample) -> list[str]:
-        return [str(sample[name][0]) for name in ("algorithm_name", "parameters", "budget", "budget_unit")]
-
-    # A CSV file without seeds has NaN for each, and so clashes with the next such file.
-    runs = dict(zip(map(str, one["seed"]), one["run_id"], strict=True))
-    seeds = zip(map(str, other["seed"]), other["run_id"], strict=True)
-    return settings(one) == settings(other) and all(runs.get(seed, run) == run for seed, run in seeds)
 
 
 def _joined(tables: list[pa.Table]) -> pa.Table:

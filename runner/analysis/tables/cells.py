@@ -1,13 +1,16 @@
 """Cells that several tables share."""
 
 from collections.abc import Callable
+from itertools import compress
 
 import numpy as np
 
 from .. import estimates
 from ..comparison import Comparison
 from ..samples import Sample
+from ..statements import listed
 from ..table import Cell, Entry, scientific
+from ..ties import signs
 from ..verdicts import Duel
 
 PLAIN_VALUE_DIGITS = 7  # plain values often agree in their leading digits
@@ -18,19 +21,37 @@ def digits(comparison: Comparison, sample: Sample) -> int:
     return asked if sample.floor is not None else max(asked, PLAIN_VALUE_DIGITS)
 
 
-def best_by(comparison: Comparison, statistic: Callable[[np.ndarray], float | None]) -> set[Sample]:
-    """The contenders with the lowest statistic of each case. Values below the floor tie."""
+def ranked_mean(sample: Sample) -> float:
+    """The floored mean. A failed run leaves none, which ranks last."""
+    mean = None if sample.failed else estimates.mean(sample.errors)
+    if mean is None:
+        return np.nan
+    return mean if sample.floor is None else max(mean, sample.floor)
+
+
+def best_by(comparison: Comparison, statistic: Callable[[Sample], float]) -> set[Sample]:
+    """The contenders of each case that tie with the lowest statistic, under any of their labels."""
     best: set[Sample] = set()
     for case in comparison.samples:
-        values = {
-            sample: value if sample.floor is None else max(value, sample.floor)
-            for sample in comparison.contenders(case)
-            if (value := statistic(sample.errors)) is not None
-        }
-        lowest = min(values.values(), default=np.inf)
-        if len(values) > 1 and lowest < np.inf:
-            best.update(sample for sample, value in values.items() if value == lowest)
-    return best
+        samples = comparison.contenders(case)
+        values = np.array([statistic(sample) for sample in samples])
+        if len(samples) > 1 and (lowest := np.sort(values)[0]) < np.inf:
+            best.update(compress(samples, signs(values, lowest, samples[0].tolerance) == 0))
+    return best | {repeat for repeat, original in comparison.repeats.items() if original in best}
+
+
+def bold_notes(comparison: Comparison, statistic: str, best: set[Sample]) -> list[str]:
+    """Explain each bold entry that loses a test, which would otherwise read as a mistake."""
+    losers = dict.fromkeys(duel.loser for duel in comparison.duels.values() if duel.loser in best)
+    if not losers:
+        return []
+    named = listed([f"{sample.algorithm} on {sample.case}" for sample in losers if sample])
+    reason = (
+        "The test compares the means."
+        if comparison.options.test == "welch"
+        else f"The test goes by the ranks of all runs, failed ones too, and not by the {statistic}."
+    )
+    return [f"Has the best {statistic}, in bold, yet loses a test: {named}. {reason}"]
 
 
 def mean_and_deviation(comparison: Comparison, sample: Sample, best: bool) -> Cell:
@@ -41,11 +62,10 @@ def mean_and_deviation(comparison: Comparison, sample: Sample, best: bool) -> Ce
 
 
 def runs(sample: Sample) -> Cell:
-    """The sample size, beside the planned one where runs are missing."""
-    if sample.n == sample.planned:
-        return Cell(str(sample.n), sample.n)
-    failed = f", {sample.failed} failed" if sample.failed else ""
-    return Cell(f"{sample.n}/{sample.planned}{failed}", sample.n)
+    """The finished runs, beside the planned ones where some are missing, and those that are amiss."""
+    size = str(sample.n) if sample.n == sample.planned else f"{sample.n}/{sample.planned}"
+    amiss = {"failed": sample.failed, "outside": sample.outside}
+    return Cell(size + "".join(f", {count} {how}" for how, count in amiss.items() if count), sample.n)
 
 
 def verdict(duel: Duel) -> str:

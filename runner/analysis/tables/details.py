@@ -4,7 +4,9 @@ import numpy as np
 
 from .. import estimates
 from ..comparison import Comparison
+from ..doubts import OUTSIDE
 from ..samples import Sample
+from ..statements import listed
 from ..success import first_hits
 from ..table import Cell, Entry, Table, fixed, scientific, whole
 from . import cells
@@ -30,8 +32,8 @@ def spread(comparison: Comparison) -> Table:
         )
     columns = ["Function", "Algorithm", "Rank", "Best", "Worst", "Mean ±95%", "Median, 95%"]
     notes = [
-        "Rank 1 has the lowest floored median. The 95% interval of the mean is Student's; "
-        "that of the median assumes no distribution and needs six runs."
+        "Rank 1 has the lowest floored median, with failed runs last. The 95% interval of the mean is "
+        "Student's; that of the median assumes no distribution and needs six runs."
     ]
     return Table("Ranks, extremes and intervals", columns, rows, notes, grouped=True, name="spread")
 
@@ -46,7 +48,7 @@ def success(comparison: Comparison) -> Table | None:
             [
                 f"{comparison.heading(sample.case)}, target {found.target:g}",
                 sample.algorithm,
-                Cell(f"{found.successes}/{sample.n}", found.successes),
+                Cell(f"{found.successes}/{sample.size}", found.successes),
                 Cell(f"{found.rate:.1%}", found.rate),
                 Cell("{:.0%} to {:.0%}".format(*found.rate_interval)),
                 evaluations,
@@ -56,8 +58,11 @@ def success(comparison: Comparison) -> Table | None:
     columns = ["Function", "Algorithm", "Hits", "Rate", "Rate, 95%", "Evaluations", "ERT"]
     notes = [
         "The rate's interval is Wilson's. Evaluations is the mean first hit of the successful runs, with its "
-        "95% margin. ERT is all evaluations spent before a hit, failures included, for each success."
+        "95% margin. ERT is all evaluations spent before a hit, misses included, for each success.",
+        *_barred_note(comparison),
     ]
+    if any(sample.failed for sample in comparison.successes):
+        notes.append("A failed run is a miss that spent its whole budget.")
     if any(found.ert is None for found in comparison.successes.values()):
         notes.append("ERT is n/a where the first hits of the target were not recorded.")
     return (
@@ -68,13 +73,14 @@ def success(comparison: Comparison) -> Table | None:
 def zeros(comparison: Comparison) -> Table | None:
     rows: list[list[Entry]] = []
     for sample in comparison:
-        if sample.floor is not None and (at_zero := sample.errors == 0).any():
+        at_zero = sample.errors == 0
+        if sample.floor is not None and at_zero.any() and not comparison.barred(sample):
             generations = first_hits(sample, 0.0, "hit_generations")[at_zero]
             rows.append(
                 [
                     comparison.heading(sample.case),
                     sample.algorithm,
-                    Cell(f"{at_zero.sum()}/{sample.n}", int(at_zero.sum())),
+                    Cell(f"{at_zero.sum()}/{sample.size}", int(at_zero.sum())),
                     whole(generations.min()),
                     fixed(estimates.mean(generations), 1),
                     whole(generations.max()),
@@ -82,6 +88,7 @@ def zeros(comparison: Comparison) -> Table | None:
             )
     columns = ["Function", "Algorithm", "Runs at 0", "First", "Mean", "Last"]
     notes = ["First, mean and last are generations to reach 0. Samples with no such run are left out."]
+    notes += _barred_note(comparison)
     return (
         Table("Runs that reach exactly 0", columns, rows, notes, grouped=True, name="zeros") if rows else None
     )
@@ -97,3 +104,8 @@ def time(comparison: Comparison) -> Table | None:
     rows = cells.by_function(comparison, seconds)
     notes = ["Mean of the runs, without compilation."]
     return Table("Run time in seconds", ["Function", *comparison.algorithms], rows, notes, name="time")
+
+
+def _barred_note(comparison: Comparison) -> list[str]:
+    barred = [f"{sample.algorithm} on {sample.case}" for sample in comparison if comparison.barred(sample)]
+    return [f"Left out, with runs {OUTSIDE}: {listed(barred)}."] if barred else []

@@ -1,11 +1,12 @@
 """All algorithms against each other, over all functions."""
 
+from collections import Counter
+
 from .. import statements
 from ..bias import BIASED_ABOVE, centre_bias
 from ..comparison import Comparison
 from ..ranking import Ranking
 from ..table import Cell, Entry, Table, fixed, probability
-from ..verdicts import TOO_FEW
 from . import cells
 
 
@@ -27,8 +28,8 @@ def pair_notes(comparison: Comparison) -> list[str]:
     if len(comparison.algorithms) > 2 and comparison.options.correction == "holm":
         notes.append("That family is larger than the reference's own, so its counts can differ.")
     duels = [duel for duels in comparison.all_duels.values() for duel in duels]
-    if too_few := sum(duel.note == TOO_FEW for duel in duels):
-        notes.append(f"Not counted: {too_few:,} of {statements.counted(len(duels), 'test')} with {TOO_FEW}.")
+    for note, count in Counter(duel.note for duel in duels if duel.note).items():
+        notes.append(f"Not counted: {count:,} of {statements.counted(len(duels), 'test')} ({note}).")
     return notes
 
 
@@ -51,9 +52,18 @@ def friedman_sentence(ranking: Ranking) -> str:
         rough = " (rough with so few functions)" if len(ranking.functions) <= 10 else ""
         p_value = probability(ranking.friedman_p).text
         sentence += f"Friedman's statistic is {ranking.friedman_statistic:.2f}, p = {p_value}{rough}."
+        if not ranking.friedman_rejects:
+            sentence += " The test does not reject that all rank alike."
+    return " ".join([sentence, *omissions(ranking)])
+
+
+def omissions(ranking: Ranking) -> list[str]:
+    sentences = []
     if ranking.left_out:
-        sentence += f" Left out for want of runs: {statements.listed(ranking.left_out)}."
-    return sentence
+        sentences.append(f"Left out for want of runs of their own: {statements.listed(ranking.left_out)}.")
+    if unranked := [f"{name} ({reason})" for name, reason in ranking.unranked.items()]:
+        sentences.append(f"Not ranked: {statements.series(unranked)}.")
+    return sentences
 
 
 def across(comparison: Comparison) -> Table | None:
@@ -74,7 +84,12 @@ def across(comparison: Comparison) -> Table | None:
     notes = [
         "Two-sided Wilcoxon signed-rank tests on log10 of the floored median errors, with "
         f"{corrected if comparison.options.correction == 'holm' else 'no correction'}. "
-        "Better and worse count functions; + means that the algorithm beats the one it stands against."
+        "Better and worse count functions; + means that the algorithm beats the one it stands against.",
+        *(
+            friedman_sentence(ranking)
+            for ranking in comparison.rankings
+            if omissions(ranking) or (ranking.friedman_rejects is False and ranking.wins())
+        ),
     ]
     columns = ["Algorithm", "Against", "Better", "Worse", "p", "p adjusted", "Verdict"]
     title = "Signed-rank tests across functions"

@@ -2,15 +2,16 @@
 
 from .. import estimates
 from ..comparison import Comparison
+from ..doubts import OUTSIDE
 from ..samples import Sample
 from ..table import Cell, Entry, Table, fixed, probability, scientific
-from ..verdicts import TOO_FEW
+from ..verdicts import NOT_COUNTED_ALIKE, SAME_RUNS, TOO_FEW
 from . import cells
 
 
 def summary(comparison: Comparison) -> Table:
-    best_mean = cells.best_by(comparison, estimates.mean)
-    best_median = cells.best_by(comparison, estimates.median)
+    best_mean = cells.best_by(comparison, cells.ranked_mean)
+    best_median = cells.best_by(comparison, lambda sample: sample.score)
     rows = []
     for sample in comparison:
         row: list[Entry] = [
@@ -32,6 +33,8 @@ def summary(comparison: Comparison) -> Table:
     if comparison.duels:
         columns += ["p (Holm)" if comparison.options.correction == "holm" else "p", "Verdict"]
         notes.append(cells.verdict_key(comparison))
+        notes += cells.bold_notes(comparison, "mean", best_mean)
+        notes += cells.bold_notes(comparison, "median", best_median)
     return Table("Final error", columns, rows, notes, grouped=True, name="summary")
 
 
@@ -67,27 +70,35 @@ def wins(comparison: Comparison) -> Table | None:
 
 def means(comparison: Comparison) -> Table:
     """The layout of most papers: a row for each function and a column for each algorithm."""
-    best = cells.best_by(comparison, estimates.mean)
+    best = cells.best_by(comparison, cells.ranked_mean)
 
     def entry(sample: Sample) -> Cell:
         mean = cells.mean_and_deviation(comparison, sample, sample in best)
-        size = "" if sample.n == sample.planned else f" [{sample.n}/{sample.planned}]"
+        size = "" if sample.n == sample.planned else f" [{cells.runs(sample).text}]"
         duel = comparison.duels.get(sample)
         sign = "" if not (duel and duel.verdict) else " (?)" if duel.note == TOO_FEW else f" ({duel.verdict})"
-        counting = " (as published)" if sample.as_published else ""
-        return Cell(mean.text + size + sign + counting, best=mean.best)
+        marks = {
+            NOT_COUNTED_ALIKE: sample.as_published,
+            OUTSIDE: sample.outside,
+            SAME_RUNS: duel and duel.note == SAME_RUNS,
+        }
+        marked = "".join(f" ({mark})" for mark, applies in marks.items() if applies)
+        return Cell(mean.text + size + sign + marked, best=mean.best)
 
     rows = cells.by_function(comparison, entry)
     sizes = sorted({sample.planned for sample in comparison})
     notes = [f"Runs: {' or '.join(map(str, sizes))}. The best mean is in bold."]
     if comparison.results.missing:
         notes.append("Brackets give finished of planned runs.")
+    if any(sample.failed for sample in comparison):
+        notes.append("A mean that leaves out failed runs is never bold.")
     if comparison.duels:
         tallies = {rival: Cell(str(comparison.tally(rival))) for rival in comparison.rivals}
         rows.append(["Wins/ties/losses", *(tallies.get(name, "") for name in comparison.algorithms)])
         notes.append(cells.verdict_key(comparison))
         if any(duel.note == TOO_FEW for duel in comparison.duels.values()):
             notes.append(f"(?) means {TOO_FEW}, and is not counted as a tie.")
+        notes += cells.bold_notes(comparison, "mean", best)
     return Table("Mean error ± deviation", ["Function", *comparison.algorithms], rows, notes, name="means")
 
 
@@ -108,5 +119,8 @@ def tests(comparison: Comparison) -> Table | None:
         f"A12 is the chance that a run of {comparison.reference} beats a rival's, ties counting half.",
     ]
     columns = ["Function", "Against", "p", "p adjusted", "A12", "Verdict"]
+    if any(doubts := ["; ".join(duel.doubts) for duel in comparison.duels.values()]):
+        columns.append("Doubts")
+        rows = [[*row, doubt] for row, doubt in zip(rows, doubts, strict=True)]
     title = f"Tests of {comparison.reference}"
     return Table(title, columns, rows, notes, grouped=True, name="tests") if rows else None

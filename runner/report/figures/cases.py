@@ -9,9 +9,22 @@ from matplotlib.figure import Figure
 
 from ...analysis import Comparison, estimates
 from ...analysis.samples import Sample
+from ...analysis.statements import series
 from ...analysis.table import scientific
 from ...analysis.tables.cells import digits
-from .drawing import GREY, Plot, count_evaluations, label, legend_beside, look, single, spaced_markers
+from ...analysis.ties import midranks
+from .drawing import (
+    GREY,
+    Plot,
+    count_evaluations,
+    failures_note,
+    label,
+    legend_beside,
+    look,
+    marked,
+    single,
+    spaced_markers,
+)
 from .scale import ErrorScale, quartiles
 
 MOST_POINTS = 400
@@ -33,9 +46,9 @@ def convergence(comparison: Comparison, samples: list[Sample]) -> Iterator[Plot]
     scale.apply(axes)
     count_evaluations(axes, max(counts[-1] for counts, _ in curves.values()))
     axes.set(ylabel=f"Best {scale.name.lower()} so far", title=label(comparison.heading(samples[0].case)))
-    legend_beside(axes, lines, [sample.algorithm for sample in curves])
+    legend_beside(axes, lines, [marked(sample.algorithm, [sample]) for sample in curves])
     caption = "Convergence: the median of the runs, in a band from the lower to the upper quartile."
-    yield Plot("convergence", caption + _levels(scale), figure)
+    yield Plot("convergence", caption + failures_note(curves) + _levels(scale), figure)
 
 
 def quartile_curves(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
@@ -45,19 +58,20 @@ def quartile_curves(sample: Sample) -> tuple[np.ndarray, np.ndarray]:
     if len(counts) > MOST_POINTS:
         counts = counts[np.linspace(0, len(counts) - 1, MOST_POINTS).astype(int)]
     errors = [np.append(np.inf, best)[recorded.searchsorted(counts, "right")] for recorded, best in traces]
-    return counts, quartiles(np.array(errors))
+    return counts, quartiles(np.array([*errors, *np.full((sample.failed, len(counts)), np.inf)]))
 
 
 def box_plot(comparison: Comparison, samples: list[Sample]) -> Iterator[Plot]:
+    samples = [s for s in comparison.samples[samples[0].case].values() if s.size]  # all may have failed
     figure, axes = _rows(comparison, samples)
-    scale = ErrorScale((sample.errors for sample in samples), samples[0].floor is None)
+    scale = ErrorScale((sample.errors_or_infinity for sample in samples), samples[0].floor is None)
     rows = np.arange(len(samples))
-    low, median, high = np.array([scale(quartiles(sample.errors)) for sample in samples]).T
+    low, median, high = np.array([scale(quartiles(sample.errors_or_infinity)) for sample in samples]).T
     styles = [look(comparison.algorithms.index(sample.algorithm)) for sample in samples]
     colours = [style["color"] for style in styles]
     whiskers = []
     for row, sample in enumerate(samples):
-        places, reach = scale(sample.errors), 1.5 * (high[row] - low[row])
+        places, reach = scale(sample.errors_or_infinity), 1.5 * (high[row] - low[row])
         inside = (low[row] - reach <= places) & (places <= high[row] + reach)
         whiskers.append((places[inside].min(initial=low[row]), places[inside].max(initial=high[row])))
         if len(outliers := places[~inside]):
@@ -71,14 +85,16 @@ def box_plot(comparison: Comparison, samples: list[Sample]) -> Iterator[Plot]:
     scale.apply(axes, "x", ticks=4)
     axes.set_xlabel(f"Final {scale.name.lower()}")
     caption = "Box plots: median and quartiles; whiskers reach the last run within 1.5 box lengths."
-    yield Plot("box", caption + _levels(scale), figure)
+    yield Plot("box", caption + failures_note(samples) + _levels(scale), figure)
 
 
 def ranked_means(comparison: Comparison, samples: list[Sample]) -> Iterator[Plot]:
-    means = {s: mean for s in samples if (mean := estimates.mean(s.errors)) is not None}
-    ranked = sorted((s for s in comparison.contenders(samples[0].case) if s in means), key=means.__getitem__)
-    if len(ranked) < 2:
+    contenders = comparison.contenders(samples[0].case)
+    means = {s: mean for s in contenders if (mean := estimates.mean(s.errors_or_infinity)) is not None}
+    if len(means) < 2:
         return
+    places = dict(zip(means, midranks(np.array([*means.values()]), samples[0].tolerance), strict=True))
+    ranked = sorted(means, key=lambda sample: (sample.failed / sample.size, places[sample]))
     figure, axes = _rows(comparison, ranked)
     values = np.array([means[sample] for sample in ranked])
     scale = ErrorScale([values], samples[0].floor is None)
@@ -88,12 +104,15 @@ def ranked_means(comparison: Comparison, samples: list[Sample]) -> Iterator[Plot
         axes.text(1.03, row, text, transform=axes.get_yaxis_transform(), va="center", color=GREY)
     scale.apply(axes, "x", ticks=4)
     axes.set_xlabel(f"Mean final {scale.name.lower()}")
-    yield Plot("means", "The algorithms in the order of their means, best first." + _levels(scale), figure)
+    caption = "The algorithms in the order of their means, best first." + failures_note(ranked)
+    if left_out := [f"{s.algorithm} ({why})" for s in samples if (why := comparison.exclusion(s))]:
+        caption += f" Not ranked: {series(left_out)}."
+    yield Plot("means", caption + _levels(scale), figure)
 
 
 def _rows(comparison: Comparison, samples: list[Sample]) -> tuple[Figure, Axes]:
     """Axes with one named row for each sample."""
-    names = [label(sample.algorithm) for sample in samples]
+    names = [label(marked(sample.algorithm, [sample])) for sample in samples]
     lines = max(name.count("\n") + 1 for name in names)
     figure, axes = single(3.2, max(0.9, len(names) * (0.07 + 0.145 * lines)))
     axes.set_yticks(range(len(names)), names)

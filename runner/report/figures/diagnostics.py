@@ -66,7 +66,10 @@ class Panel:
         span = (scale.low - scale.gap / 3, scale.high + scale.gap / 3), (0, HEIGHT)
         for number, ((counts, values), style) in enumerate(zip(curves, styles, strict=True)):
             self.line(
-                counts / last * WIDTH, np.interp(values, *span), markevery=(5 + 7 * number % 25, 25), **style
+                counts / last * WIDTH,
+                np.interp(scale(values), *span),
+                markevery=(5 + 7 * number % 25, 25),
+                **style,
             )
         frame = [(0.0, HEIGHT), (0, 0), (0, -TICK), (0, 0), (WIDTH, 0), (WIDTH, -TICK)]
         for value, name in scale.ticks(3).items():

@@ -4,7 +4,7 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +17,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
+from ...analysis.doubts import OUTSIDE
+from ...analysis.samples import Sample
 from ...analysis.table import printable
 from .fonts import font_families
 
@@ -113,6 +115,18 @@ def single(width: float = 3.6, height: float = 2.6) -> tuple[Figure, Axes]:
 
 def label(text: str, width: int = 44) -> str:
     return textwrap.fill(printable(text), width, break_on_hyphens=False)
+
+
+def marked(name: str, samples: Iterable[Sample]) -> str:
+    """A name with what a reader of the figure alone must know about the runs behind it."""
+    samples = list(samples)
+    failed = sum(sample.failed for sample in samples)
+    marks = [OUTSIDE] * any(sample.outside for sample in samples) + [f"{failed:,} failed"] * bool(failed)
+    return f"{name} ({', '.join(marks)})" if marks else name
+
+
+def failures_note(samples: Iterable[Sample]) -> str:
+    return " A failed run counts as ∞." if any(sample.failed for sample in samples) else ""
 
 
 def legend_beside(axes: Axes, lines: Sequence[Artist], names: Sequence[str]) -> None:

@@ -6,12 +6,14 @@ import numpy as np
 from matplotlib import colormaps
 
 from ...analysis import Comparison
+from ...analysis.doubts import OUTSIDE
 from ...analysis.ranking import Ranking
-from ...analysis.statements import counted
+from ...analysis.samples import Sample
+from ...analysis.statements import counted, listed, series
 from ...analysis.success import runtime_distribution
 from ...analysis.tables.cells import dimension
 from ...analysis.tables.overall import friedman_sentence, pair_notes
-from .drawing import Plot, label, legend_beside, look, single, spaced_markers
+from .drawing import Plot, label, legend_beside, look, marked, single, spaced_markers
 from .scale import SUPERSCRIPTS
 
 
@@ -23,7 +25,7 @@ def critical_difference(comparison: Comparison) -> Iterator[Plot]:
 def _rank_diagram(comparison: Comparison, ranking: Ranking) -> Plot:
     ranks, groups = ranking.mean_ranks, ranking.groups()
     size, half = len(ranks), (len(ranks) + 1) // 2
-    names = {name: label(name) for name in ranks}
+    names = {name: label(_marked_outside(comparison, name, [ranking.dimension])) for name in ranks}
     step = 0.06 + 0.14 * max(text.count("\n") + 1 for text in names.values())
     first_row = 0.25 + 0.09 * len(groups)  # heights are in inches, downward from the axis
     depth = first_row + step * (half - 0.5)
@@ -54,6 +56,8 @@ def _rank_diagram(comparison: Comparison, ranking: Ranking) -> Plot:
     )
     if all(pair.note for pair in ranking.pairs):
         caption += " There are too few functions for any pair to differ."
+    if upsets := [f"{pair.second} beats {pair.first}" for pair in ranking.pairs if pair.verdict == "-"]:
+        caption += f" Against the order of the ranks: {listed(upsets)}."
     return Plot(f"ranks {dimension(ranking.dimension)}", caption, figure)
 
 
@@ -67,7 +71,10 @@ def win_matrix(comparison: Comparison) -> Iterator[Plot]:
     )
     np.fill_diagonal(lead, np.nan)
     cell_width = 0.12 + 0.056 * max(len(str(tally)) for row in tallies for tally in row)
-    rows = [label(f"{number}. {name}") for number, name in enumerate(names, 1)]
+    rows = [
+        label(f"{number}. {_marked_outside(comparison, name, comparison.dimensions)}")
+        for number, name in enumerate(names, 1)
+    ]
     cell_height = 0.12 + 0.14 * max(row.count("\n") + 1 for row in rows)
     figure, axes = single(cell_width * len(names), cell_height * len(names))
     edges = np.arange(len(names) + 1) - 0.5
@@ -88,21 +95,28 @@ def win_matrix(comparison: Comparison) -> Iterator[Plot]:
 
 def runtime_ecdf(comparison: Comparison) -> Iterator[Plot]:
     for size in comparison.dimensions:
+        cases = [samples.values() for case, samples in comparison.samples.items() if case.dimension == size]
+        strays = dict.fromkeys(s.algorithm for samples in cases for s in samples if comparison.barred(s))
+        untimed = {s.algorithm for samples in cases for s in samples if s.n and not _is_timed(s)}
         timed = [
             {
                 s.algorithm: s
-                for s in samples.values()
-                if s.n and s.floor is not None and s["hit_targets"][0] is not None
+                for s in samples
+                if s.floor is not None
+                and s.algorithm not in strays
+                and (_is_timed(s) or (s.failed and s.algorithm not in untimed))
             }
-            for case, samples in comparison.samples.items()
-            if case.dimension == size
+            for samples in cases
         ]
         names = [name for name in comparison.algorithms if any(name in samples for samples in timed)]
         complete = [samples for samples in timed if len(samples) == len(names)]
-        if size is None or not (names and complete):
+        spent = [
+            sample["evaluations"].max() for samples in complete for sample in samples.values() if sample.n
+        ]
+        if size is None or not spent:
             continue
         figure, axes = single()
-        last = max(sample["evaluations"].max() for samples in complete for sample in samples.values()) / size
+        last = max(spent) / size
         curves = [runtime_distribution([samples[name] for samples in complete]) for name in names]
         first = min(steps.min(initial=last) for steps, _ in curves)
         places = np.linspace(np.floor(np.log10(min(first, last / 10))), np.log10(last), 300)
@@ -116,9 +130,20 @@ def runtime_ecdf(comparison: Comparison) -> Iterator[Plot]:
         axes.set(xlim=(places[0], places[-1]), ylim=(-0.02, 1.02), title=dimension(size))
         axes.set(xlabel="Evaluations / dimension", ylabel="Share of targets reached")
         axes.grid(True)
-        legend_beside(axes, lines, names)
+        legend_beside(axes, lines, [marked(name, (samples[name] for samples in complete)) for name in names])
         caption = (
             "Runtime ECDF: the share of pairs of run and target that are reached, for 51 targets from 1e2 to "
             f"1e-8 on {counted(len(complete), 'function')}. Higher is better."
         )
+        if strays:
+            caption += f" Left out, with runs {OUTSIDE}: {series(strays)}."
         yield Plot(f"ecdf {dimension(size)}", caption, figure)
+
+
+def _is_timed(sample: Sample) -> bool:
+    return bool(sample.n) and sample["hit_targets"][0] is not None
+
+
+def _marked_outside(comparison: Comparison, name: str, dimensions: list[int | None]) -> str:
+    outside = any(s.outside for s in comparison if s.algorithm == name and s.case.dimension in dimensions)
+    return f"{name} ({OUTSIDE})" if outside else name

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from .drawing import GREY
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+MOST_DECADES = 100  # a linear axis much further from 1 would overflow or vanish as it is drawn
 
 
 class ErrorScale:
@@ -31,12 +32,16 @@ class ErrorScale:
             and not (plain and finite.min() < 0)
             and (len(positive) < len(finite) or positive.max() / 10 > positive.min())
         )
+        self.decade = 0  # a linear axis counts in units of ten to this power
         if self.logarithmic:
             self.low, self.high = np.log10([positive.min(), positive.max()]).tolist()
             if self.high - self.low < 2:  # room for two labelled decades
                 self.low, self.high = math.floor(self.low), math.floor(self.high) + 1
         else:
-            self.low, self.high = (finite.min(), finite.max()) if len(finite) else (0.0, 0.0)
+            decade = math.floor(math.log10(abs(finite).max(initial=0) or 1))
+            self.decade = decade if abs(decade) > MOST_DECADES else 0
+            places = self._in_units(finite)
+            self.low, self.high = (places.min(), places.max()) if len(finite) else (0.0, 0.0)
             if self.high - self.low <= 1e-9 * abs(self.high):
                 room = abs(self.high) / 10 or 1.0
                 self.low, self.high = self.low - room * (self.low != 0), self.high + room
@@ -53,7 +58,11 @@ class ErrorScale:
         if self.logarithmic:
             with np.errstate(divide="ignore"):
                 values = np.log10(np.maximum(values, 0))
-        return np.clip(values, self.low - self.gap, self.high + self.gap)
+        return np.clip(self._in_units(values), self.low - self.gap, self.high + self.gap)
+
+    def _in_units(self, values: np.ndarray) -> np.ndarray:
+        half = self.decade // 2  # in two steps, since no float is near 1e-324
+        return values / 10.0**half / 10.0 ** (self.decade - half)
 
     def ticks(self, most: int) -> dict[float, str]:
         """Round positions within the data, and their labels."""
@@ -82,7 +91,8 @@ class ErrorScale:
         step = places[1] - places[0] if len(places) > 1 else self.high - self.low
         largest = max(abs(self.low), abs(self.high))
         digits = max(math.ceil(math.log10(largest / step)) + 1, 5 if 1 <= largest < 1e5 else 1)
-        return [f"{place:.{digits}g}".replace("-", "−") for place in places]
+        unit = f"e{self.decade:+}" if self.decade else ""
+        return [f"{place:.{digits}g}{unit if place else ''}".replace("-", "−") for place in places]
 
 
 def quartiles(values: np.ndarray) -> np.ndarray:
@@ -92,5 +102,8 @@ def quartiles(values: np.ndarray) -> np.ndarray:
     for share in (0.25, 0.5, 0.75):
         position, weight = divmod(share * (len(values) - 1), 1)
         below = ordered[int(position)]
-        rows.append(below * (1 - weight) + ordered[int(position) + 1] * weight if weight else below)
+        above = ordered[int(position) + bool(weight)]
+        with np.errstate(invalid="ignore"):  # infinities of both signs, or one with no weight
+            between = below * (1 - weight) + above * weight
+        rows.append(np.where(np.isnan(between) | (below == above), above, between))
     return np.array(rows)

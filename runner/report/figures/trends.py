@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ...analysis import Comparison
+from ...analysis.doubts import OUTSIDE
 from ...analysis.samples import Case, Sample
-from .drawing import DASHES, GREY, Plot, label, legend_beside, look, panels, single
+from .drawing import DASHES, GREY, Plot, failures_note, label, legend_beside, look, marked, panels, single
 from .scale import ErrorScale, quartiles
 
 Line = dict[str, Sample]  # the samples of one sweep, by the parameter's value as JSON
@@ -21,18 +22,21 @@ PANELS_A_FIGURE = 9
 def scaling(comparison: Comparison) -> Iterator[Plot]:
     by_function: dict[str, dict[str, dict[int, Sample]]] = defaultdict(lambda: defaultdict(dict))
     for sample in comparison:
-        if sample.n and sample.case.dimension:
+        if sample.size and sample.case.dimension:
             by_function[sample.case.function][sample.algorithm][sample.case.dimension] = sample
     for function, series in by_function.items():
         sizes = sorted({size for samples in series.values() for size in samples})
         if len(sizes) < 2:
             continue
         figure, axes = single()
-        scale = _scale([sample for samples in series.values() for sample in samples.values()])
+        drawn = [sample for samples in series.values() for sample in samples.values()]
+        scale = _scale(drawn)
         lines = []
         for name, samples in series.items():
             places = np.log10(sorted(samples))
-            low, median, high = np.array([scale(quartiles(samples[d].errors)) for d in sorted(samples)]).T
+            low, median, high = np.array(
+                [scale(quartiles(samples[d].errors_or_infinity)) for d in sorted(samples)]
+            ).T
             style = look(comparison.algorithms.index(name))
             axes.fill_between(places, low, high, color=style["color"], alpha=0.13, linewidth=0)
             lines += axes.plot(places, median, **style)
@@ -43,8 +47,9 @@ def scaling(comparison: Comparison) -> Iterator[Plot]:
                 named.append(size)
         axes.set_xticks(np.log10(named), map(str, named))
         axes.set(xlabel="Dimension", ylabel=f"Final {scale.name.lower()}", title=label(function))
-        legend_beside(axes, lines, list(series))
-        yield Plot(f"scaling {function}", "Scaling with the dimension: the median and the quartiles.", figure)
+        legend_beside(axes, lines, [marked(name, samples.values()) for name, samples in series.items()])
+        caption = "Scaling with the dimension: the median and the quartiles." + failures_note(drawn)
+        yield Plot(f"scaling {function}", caption, figure)
 
 
 def sweeps(comparison: Comparison) -> Iterator[Plot]:
@@ -67,7 +72,10 @@ def sweeps(comparison: Comparison) -> Iterator[Plot]:
                 keys = [Line2D([], [], color=GREY, linestyle=dashes[others]) for others in settings]
                 legend_beside(all_axes[min(2, len(shown) - 1)], keys, settings)
             caption = f"The final error of {algorithm} against {parameter}: the median and the quartiles."
-            yield Plot(f"sweep {algorithm} {parameter}", caption, figure)
+            drawn = [sample for case in shown for line in by_case[case].values() for sample in line.values()]
+            if any(sample.outside for sample in drawn):
+                caption += f" A hollow marker has runs {OUTSIDE}."
+            yield Plot(f"sweep {algorithm} {parameter}", caption + failures_note(drawn), figure)
 
 
 def find_sweeps(comparison: Comparison) -> dict[tuple[str, str], dict[Case, dict[str, Line]]]:
@@ -103,12 +111,12 @@ def _sweep_panel(comparison: Comparison, axes: Axes, lines: dict[str, Line], das
     for others, line in lines.items():
         places = [place for place, value in enumerate(values) if value in line]
         samples = [line[values[place]] for place in places]
-        low, median, high = np.array([scale(quartiles(sample.errors)) for sample in samples]).T
+        low, median, high = np.array([scale(quartiles(sample.errors_or_infinity)) for sample in samples]).T
         styles = [look(comparison.algorithms.index(sample.algorithm)) for sample in samples]
         axes.plot(places, median, color=GREY, linewidth=0.8, linestyle=dashes[others])
         axes.vlines(places, low, high, [style["color"] for style in styles], linewidth=1)
-        for place, middle, style in zip(places, median, styles, strict=True):
-            axes.plot(place, middle, **style)
+        for place, middle, style, sample in zip(places, median, styles, samples, strict=True):
+            axes.plot(place, middle, fillstyle="none" if sample.outside else "full", **style)
     scale.apply(axes, ticks=4)
     places = list(range(0, len(values), -(-len(values) // 10)))
     names = [_shown(values[place]) for place in places]
@@ -119,7 +127,7 @@ def _sweep_panel(comparison: Comparison, axes: Axes, lines: dict[str, Line], das
 
 
 def _scale(samples: list[Sample]) -> ErrorScale:
-    return ErrorScale((quartiles(sample.errors) for sample in samples), samples[0].floor is None)
+    return ErrorScale((quartiles(sample.errors_or_infinity) for sample in samples), samples[0].floor is None)
 
 
 def _shown(value: str) -> str:

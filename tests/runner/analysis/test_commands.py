@@ -39,9 +39,7 @@ def test_json_lists_the_stored_tests_which_match_scipy(folder):
     a, b = (
         np.maximum([r["error"] for r in runs if r["algorithm"] == name], 1e-8) for name in GRID["algorithms"]
     )
-    assert document["tests"][1]["p_value"] == pytest.approx(
-        stats.mannwhitneyu(a, b, method="asymptotic").pvalue
-    )
+    assert document["tests"][1]["p_value"] == pytest.approx(stats.mannwhitneyu(a, b, method="exact").pvalue)
     assert [found["algorithm"] for found in document["centre_bias"]] == GRID["algorithms"]
 
 
@@ -77,6 +75,8 @@ def test_the_report_lands_in_the_results_folder(folder):
         (["--test", "welsh"], "Did you mean 'welch'"),
         (["--dimension", "5"], "unknown dimension"),
         (["--floor", "nan"], "--floor is nan"),
+        (["--tolerance", "-1e-9"], "--tolerance is -1e-09"),
+        (["--tolerance", "nan"], "--tolerance is nan"),
         (["--alpha", "5"], "between 0 and 1"),
         (["--at", "0.5"], "whole number"),
         (["nowhere"], "no such results folder or CSV file"),

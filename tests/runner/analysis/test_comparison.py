@@ -52,8 +52,48 @@ def test_too_few_runs_are_named(runs, rivals, verdict):
 
 def test_ties_cannot_make_a_single_run_significant():
     (row,) = rows_of(sample("a", [0] * 30) + sample("b", [1]))
-    assert row["p_value"] < 0.05
+    assert row["p_value"] == approx(2 / 31)
     assert (row["verdict"], row["note"]) == ("=", "too few runs to tell")
+
+
+@pytest.mark.parametrize(("rivals", "note"), [(2, None), (3, "too few runs to tell")])
+def test_too_few_runs_follow_the_normal_approximation_where_it_is_used(rivals, note):
+    # Wholly apart, 2 runs against 40 give 0.02 by the approximation, where the exact test gives 0.002.
+    rows = sample("a", [1, 2]) + [row for k in range(rivals) for row in sample(f"r{k}", range(10, 50))]
+    assert {(row["verdict"], row["note"]) for row in rows_of(rows)} == {("=" if note else "+", note)}
+
+
+def test_a_test_is_too_small_if_the_rest_of_its_family_keeps_it_from_passing():
+    rows = sample("a", LOW[:4]) + sample("far", HIGH[:4]) + sample("alike", np.linspace(0.5, 4.5, 30))
+    assert [(row["verdict"], row["note"]) for row in rows_of(rows)] == [
+        ("=", "too few runs to tell"),
+        ("=", None),
+    ]
+
+
+def test_a_verdict_that_rests_on_a_rough_approximation_says_so():
+    few, many = (sample("a", [0] * 60) + sample("b", [1] * k + [0] * (60 - k)) for k in (4, 20))
+    verdicts = [rows_of(rows, test="signed-rank")[0] for rows in (few, many)]
+    assert [(row["verdict"], row["doubts"]) for row in verdicts] == [("+", "rough p-value"), ("+", None)]
+    assert "is rough" in " ".join(statements.warnings(Comparison(results(few), Options("signed-rank"))))
+
+
+@pytest.mark.parametrize("seeds", [8, 9, 20, 21])
+def test_more_seeds_never_turn_the_wins_of_a_large_family_into_ties(seeds):
+    rows = [
+        row
+        for function in range(20)
+        for place in range(13)
+        for row in sample(f"a{place}", 100 * place + np.arange(1, seeds + 1), f"f{function}", trace={1: 1.0})
+    ]
+    assert {row["verdict"] for row in rows_of(rows, family="all")} == {"+"}
+
+
+@pytest.mark.parametrize("functions", [13, 14, 15, 50, 51])
+def test_more_functions_never_turn_wins_across_them_into_ties(functions):
+    rows = [run(f"a{k}", f"f{f}", 0, (k + 1.0) ** (1 + f / 9)) for f in range(functions) for k in range(12)]
+    (ranking,) = Comparison(results(rows)).rankings
+    assert {pair.verdict for pair in ranking.pairs} == {"+"}
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import subprocess
+from itertools import product
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import pytest
 from runner.analysis import (
     Cell,
     Comparison,
+    Options,
     Table,
     render,
     to_csv,
@@ -20,6 +22,7 @@ from runner.analysis import (
     to_terminal,
 )
 from runner.analysis.formats import latex
+from runner.analysis.options import TESTS
 from runner.analysis.output import FORMATS
 from runner.analysis.tables import TABLES
 from support.tables import AWKWARD_LABELS, campaign, results, sample
@@ -55,6 +58,19 @@ DEGENERATE = {
     "no runs": results([], pending=sample("a", [1]) + sample("b", [1])),
     "one run": results(sample("a", [1])),
     "all tied": results([row for a in "abc" for f in "fg" for row in sample(a, [0] * 9, f)], floor=0),
+    "all failed": results([], failed=[row for a in "abc" for f in "fg" for row in sample(a, [1] * 4, f)]),
+    "huge": results(
+        [
+            row
+            for a, errors in (
+                ("a", [1.7e308, -1.7e308, 5e-324]),
+                ("b", [-1.7e308] * 3),
+                ("c", [-np.inf, np.inf]),
+            )
+            for f in "fg"
+            for row in sample(a, errors, f, optimum=None, trace={1: 1.0})
+        ]
+    ),
     "infinite": results([row for a in "abc" for f in "fg" for row in sample(a, [1, np.inf, np.inf], f)]),
 }
 
@@ -62,8 +78,9 @@ DEGENERATE = {
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", DEGENERATE)
 def test_degenerate_results_render_in_every_format_without_nan(kind):
-    for format in FORMATS:
-        assert not re.search(r"\bnan\b", render(Comparison(DEGENERATE[kind]), format), re.IGNORECASE)
+    for format, test in product(FORMATS, TESTS):
+        text = render(Comparison(DEGENERATE[kind], Options(test)), format)
+        assert not re.search(r"\bnan\b", text, re.IGNORECASE)
     document = json.loads(render(Comparison(DEGENERATE[kind]), "json"), parse_constant=pytest.fail)
     assert document["tests"] == DEGENERATE[kind].tests.to_pylist()
 

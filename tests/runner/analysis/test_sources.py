@@ -56,6 +56,7 @@ def test_a_file_as_spreadsheets_save_it_reads_like_the_clean_one(read, text, enc
         (CLEAN.replace("30,1", "2.5,1"), "row 3: the dimension '2.5'"),
         (CLEAN.replace("30,1", ",1"), "row 3: other rows of f give a dimension"),
         (CLEAN.replace("b,f", ",f"), "row 4: the algorithm is empty"),
+        ("algorithm,function,error,in_bounds\na,f,1,maybe\n", "row 2: 'maybe' is not valid under in_bounds"),
         (CLEAN + "b,f\n", "row 5: there is no field for 'error'"),
         ("algorithm,function,error\n", "no rows below the header"),
         ("", "no header was found"),

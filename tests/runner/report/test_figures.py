@@ -109,9 +109,15 @@ def test_no_texts_overlap_in_any_figure_of_twelve_algorithms():
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("errors", [[0], [5, 5], [np.inf], [0, 5e-324, 1e308, np.inf], [-1e-13, 0], [1e-320]])
-def test_degenerate_errors_still_draw(errors):
-    rows = [run(name, "f", k, e, trace={1: e}) for name in "ab" for k, e in enumerate(map(float, errors))]
+@pytest.mark.parametrize(
+    ("errors", "optimum"),
+    [(errors, 0.0) for errors in ([0], [5, 5], [np.inf], [0, 5e-324, 1e308, np.inf], [-1e-13, 0], [1e-320])]
+    + [
+        (errors, None) for errors in ([1.79e308], [-1.79e308, 1.79e308], [-np.inf, np.inf], [-5e-324, 5e-324])
+    ],
+)
+def test_degenerate_errors_still_draw(errors, optimum):
+    rows = [row for name in "ab" for row in sample(name, errors, trace={1: errors[0]}, optimum=optimum)]
     with house_style():
         for plot in all_plots(results(rows)):
             assert np.isfinite(plot.figure.get_tightbbox().extents).all()

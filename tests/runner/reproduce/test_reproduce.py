@@ -1,14 +1,18 @@
 import csv
 import math
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import runner
+from runner.analysis import Comparison
 from runner.reproduce.experiments import PAPERS, Experiment, experiments
 from runner.reproduce.scoring import STATISTICS, Estimate, agreement
 from runner.reproduce.tables import matches, published_tables
+from runner.results import Failure
+from support import tables
 from support.sweeps import command
 
 TRANSCRIBED = Path(__file__).parents[4] / "shared/data/published"
@@ -79,6 +83,27 @@ def test_a_copied_grid_is_scored_only_where_it_keeps_the_papers_settings(tmp_pat
     assert scored.ours.value == pytest.approx(sum(results.runs["error"].to_pylist()[:3]) / 3)
     assert (scored.published.value, excused.verdict) == ("3.69E+00", "")
     assert "about the origin" in published_tables(results)[0].notes[0]
+
+
+def test_a_figure_from_outside_the_range_is_marked_and_one_of_survivors_is_not_scored(tmp_path):
+    grid = tomllib.loads(command("reproduce", "mapso", "10d", "--grid", "--seeds", 3).stdout)
+    results = runner.launch(
+        grid | {"functions": ["tec2006/f2"], "algorithms": ["mapso"]}, tmp_path, workers=0
+    )
+    verdict = published_tables(results)[0].rows[0][-1]
+    column = results.runs.schema.get_field_index("in_bounds")
+    strayed = replace(results, runs=results.runs.set_column(column, "in_bounds", [[True, False, True]]))
+    assert published_tables(strayed)[0].rows[0][-1] == f"{verdict}, outside the range"
+    failure = Failure(results.runs["run_id"][2].as_py(), "it crashed", "")
+    table = published_tables(replace(results, runs=results.runs[:2], failures=(failure,)))[0]
+    assert (table.rows[0][-1], "some runs failed" in table.notes[0]) == ("not scored (1)", True)
+
+
+def test_a_failed_run_is_a_miss_in_the_rates():
+    runs = tables.sample("a", [0] * 4, target=1e-8)
+    (sample,) = Comparison(tables.results(runs[:1], failed=runs[1:]))
+    assert [STATISTICS[name](sample).value for name in ("success rate", "share at zero")] == [0.25, 0.25]
+    assert STATISTICS["generations to zero"](sample).value == math.inf
 
 
 def test_an_unknown_experiment_gets_the_nearest_name():

@@ -99,7 +99,8 @@ def outside(comparison: Comparison) -> Iterator[str]:
         consequence = (
             "They are compared all the same, as --allow-outside asks, so a lead may be unearned."
             if comparison.options.allow_outside
-            else "Those samples get no verdict, rank or success rate; --allow-outside overrides this."
+            else "Those samples get no verdict, rank or success rate, unless compare or report is given "
+            "--allow-outside."
         )
         yield f"Best points lie {doubts.OUTSIDE}: {named}. {consequence}"
 

@@ -8,6 +8,8 @@ from ..table import Cell, Entry, Table, fixed, probability, scientific
 from ..verdicts import NOT_COUNTED_ALIKE, SAME_RUNS, TOO_FEW
 from . import cells
 
+BRIEFLY = {TOO_FEW: "too few", OUTSIDE: "outside"}  # so that a launch's table fits 80 columns
+
 
 def summary(comparison: Comparison) -> Table:
     best_mean = cells.best_by(comparison, cells.ranked_mean)
@@ -24,7 +26,7 @@ def summary(comparison: Comparison) -> Table:
             ),
         ]
         if duel := comparison.duels.get(sample):
-            row += [probability(duel.p_adjusted), "too few" if duel.note == TOO_FEW else cells.verdict(duel)]
+            row += [probability(duel.p_adjusted), BRIEFLY.get(duel.note or "") or cells.verdict(duel)]
         elif comparison.duels:
             row += ["", "reference" if sample.algorithm == comparison.reference else ""]
         rows.append(row)

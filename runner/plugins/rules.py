@@ -1,5 +1,6 @@
 """The rules that every algorithm and function must keep, for `runner check` and the built-ins' tests."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -9,8 +10,9 @@ import numpy as np
 from ..algorithms.parts.algorithm import Algorithm
 from ..benchmarks import FUNCTIONS
 from ..grid.parameters import configure, parameter_fields
-from ..run.loop import Run
+from ..run.loop import SLICE_SECONDS, Run
 from ..run.spec import Stop
+from .blame import cause_of
 from .functions import UserFunction
 from .short_form import ShortForm
 
@@ -24,6 +26,15 @@ AWKWARD: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "NaN everywhere": lambda x: np.full(len(x), np.nan),
     "negative values": lambda x: (x * x).sum(1) - 1000,
 }
+
+LOWER = np.array([-5, 0, 100, -30, -0.5, 2, -1e-3, -600, 0.25, -8])
+UPPER = np.array([5, 50, 101, -20, 3, 4, 1e-3, 200, 0.75, -7])
+# Of coordinates that run from 0 to 1 across the range. The best points lie beyond it, or just inside.
+TEMPTING: tuple[Callable[[np.ndarray], np.ndarray], ...] = (
+    lambda u: u.sum(1),
+    lambda u: -u.sum(1),
+    lambda u: ((u - np.resize([0.01, 0.99], DIMENSION)) ** 2).sum(1),
+)
 
 
 class Broken(Exception):
@@ -43,10 +54,17 @@ def spends_exactly_its_budget(kind: Kind) -> None:
 
     for budget in (1, 5, 41, 1000):
         seen.clear()
-        row = _run(kind, _python(counted), budget).finish()
+        try:
+            row = _run(kind, _python(counted), budget).finish()
+        except Exception as error:
+            cause = cause_of(error)
+            raise Broken(
+                cause if "with a budget of" in cause else f"with a budget of {budget}: {cause}"
+            ) from None
         _require(
             sum(seen) == row["evaluations"] == budget,
-            f"it made {sum(seen)} of {budget} evaluations. Go on until the evaluator ends the run.",
+            f"with a budget of {budget}, it made {sum(seen)} evaluations. "
+            "Go on until the evaluator ends the run.",
         )
 
 
@@ -54,6 +72,38 @@ def repeats_with_the_same_seed(kind: Kind) -> None:
     first, again, other = (_run(kind, _built_in("yao/f7"), 1000, seed).finish() for seed in (0, 0, 1))
     _require(same_results(first, again), "two runs with one seed differ. Draw all random numbers from `rng`.")
     _require(not same_results(first, other), "two seeds give the same run. Draw random numbers from `rng`.")
+
+
+def ignores_the_clock(kind: Kind) -> None:
+    def rugged(x: np.ndarray) -> np.ndarray:
+        return (x * x - np.cos(7 * x)).sum(1)
+
+    spent = [0]
+
+    def slow(x: np.ndarray) -> np.ndarray:
+        if (spent[0] + len(x)) // 1000 > spent[0] // 1000:
+            time.sleep(SLICE_SECONDS)
+        spent[0] += len(x)
+        return rugged(x)
+
+    quick, delayed = (_run(kind, _python(call), 6000).finish() for call in (rugged, slow))
+    _require(
+        same_results(quick, delayed),
+        "a slower function gives another run. Draw from `rng`, and go by `objective.progress`, not the time.",
+    )
+
+
+def stays_in_the_range(kind: Kind) -> None:
+    def watched(pull: Callable[[np.ndarray], np.ndarray], x: np.ndarray) -> np.ndarray:
+        for i, j in np.argwhere((x < LOWER) | (x > UPPER))[:1]:
+            raise Broken(
+                f"it evaluated a point with x[{j}] = {x[i, j]}, outside [{LOWER[j]:g}, {UPPER[j]:g}]. Bring "
+                "points back before you evaluate them, as with points.clip(objective.lower, objective.upper)."
+            )
+        return pull((x - LOWER) / (UPPER - LOWER))
+
+    for seed, pull in enumerate(TEMPTING):
+        _run(kind, _python(partial(watched, pull), LOWER, UPPER), 2000, seed).finish()
 
 
 def reports_its_best_point(kind: Kind) -> None:
@@ -71,9 +121,9 @@ def reports_its_best_point(kind: Kind) -> None:
 
 def survives_awkward_functions(kind: Kind) -> None:
     for description, call in AWKWARD.items():
-        row = _run(kind, _python(partial(_watched, call, description)), 1500).finish()
+        row = _run(kind, _python(partial(_watched, call, description)), 1600).finish()
         _require(
-            row["evaluations"] == 1500, f"on {description}, it stopped after {row['evaluations']} of 1500."
+            row["evaluations"] == 1600, f"on {description}, it stopped after {row['evaluations']} of 1600."
         )
 
 
@@ -94,6 +144,8 @@ def resumes_from_a_checkpoint(kind: Kind) -> None:
 ALGORITHM_RULES = (
     spends_exactly_its_budget,
     repeats_with_the_same_seed,
+    ignores_the_clock,
+    stays_in_the_range,
     reports_its_best_point,
     survives_awkward_functions,
     resumes_from_a_checkpoint,
@@ -150,8 +202,8 @@ def _built_in(name: str) -> Any:
     return FUNCTIONS[name].build(DIMENSION, {})
 
 
-def _python(call: Callable[..., Any]) -> Any:
-    return UserFunction("test", call, -5, 5, vectorized=True).build(DIMENSION, {})
+def _python(call: Callable[..., Any], lower: Any = -5, upper: Any = 5) -> Any:
+    return UserFunction("test", call, lower, upper, vectorized=True).build(DIMENSION, {})
 
 
 def _sample(function: UserFunction) -> np.ndarray:

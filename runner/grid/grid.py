@@ -1,9 +1,10 @@
 """A grid, checked and expanded before anything starts."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..errors import unknown
 from ..plugins.bundle import Bundle, read_bundle
@@ -15,6 +16,9 @@ from .cells import Expansion
 from .document import Document
 from .entries import Entry, read_entries
 from .parameters import SettingError, spelled
+
+if TYPE_CHECKING:
+    from ..plugins.snapshot import Snapshot
 
 MOST_RUNS = 10_000_000
 KEYS = (
@@ -45,6 +49,12 @@ class Grid:
     @property
     def sources(self) -> dict[tuple[Kind, str], Source]:
         return {(e.source.kind, e.source.name): e.source for e in (*self.algorithms, *self.functions)}
+
+    @property
+    def snapshots(self) -> "list[Snapshot]":
+        """What it takes from a script, a notebook or an installed package."""
+        origins: list[Any] = [source.origin for source in self.sources.values()]
+        return [origin for origin in origins if not isinstance(origin, Bundle | None)]
 
 
 def build_grid(document: Document, bundles: list[Bundle] | None = None, memory: int | None = None) -> Grid:
@@ -77,6 +87,7 @@ def build_grid(document: Document, bundles: list[Bundle] | None = None, memory: 
             f"the grid has {size:,} runs, and the limit is {MOST_RUNS:,}. Split it.", "seeds"
         )
     cells = list(expansion.cells(algorithms, functions))
+    _warn_of_generators([entry.source for entry in (*algorithms, *functions)])
     return Grid(
         name,
         cells,
@@ -90,6 +101,15 @@ def build_grid(document: Document, bundles: list[Bundle] | None = None, memory: 
         bundles,
         document,
     )
+
+
+def _warn_of_generators(sources: list[Source]) -> None:
+    for source in {(s.kind, s.name): s for s in sources if s.origin is not None}.values():
+        from ..plugins.generators import warning
+
+        with source.defined() as definition:
+            if text := warning(definition):
+                print(f"warning: {text}", file=sys.stderr)
 
 
 def _keys(document: Document) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from ..errors import InputError, unknown
 from .bundle import Bundle
 from .definitions import IN_PROCESS, Definition, Kind, canonical
 from .loader import load
+from .signatures import unbound
 
 if TYPE_CHECKING:
     from .snapshot import Snapshot
@@ -34,12 +35,20 @@ class Source:
         """Yield an `Algorithm` class, or a function with `resolve` and `build`."""
         if self.origin is None:
             yield algorithms.load(self.name) if self.kind == "algorithm" else FUNCTIONS[self.name]
-        elif isinstance(self.origin, Bundle):
+        else:
+            with self.defined() as definition:
+                yield _usable(definition)
+
+    @contextmanager
+    def defined(self) -> Iterator[Definition]:
+        """Yield what a user decorated, with the modules of its plug-in importable."""
+        assert self.origin is not None
+        if isinstance(self.origin, Bundle):
             plugin = load(self.origin)
             with plugin.active():
-                yield _usable(plugin.definitions[self.kind, canonical(self.name)])
+                yield plugin.definitions[self.kind, canonical(self.name)]
         else:
-            yield _usable(self.origin if isinstance(self.origin, Definition) else self.origin.definition())
+            yield self.origin if isinstance(self.origin, Definition) else self.origin.definition()
 
 
 class Catalog:
@@ -59,7 +68,7 @@ class Catalog:
                 )
             for key, definition in plugin.definitions.items():
                 source = Source(definition.kind, definition.name, bundle)
-                if getattr(definition.subject, "__module__", None) != plugin.name:
+                if getattr(unbound(definition.subject), "__module__", None) != plugin.name:
                     self._sources.setdefault(key, source)  # imported from beside it
                 elif key in owners:
                     raise InputError(

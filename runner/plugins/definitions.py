@@ -10,6 +10,7 @@ from typing import Any, Literal
 from ..algorithms import ALGORITHMS
 from ..benchmarks import FUNCTIONS
 from ..errors import InputError
+from .signatures import unbound
 
 Kind = Literal["algorithm", "function"]
 
@@ -40,14 +41,19 @@ def algorithm(subject: Any = None, /, *, name: str | None = None) -> Any:
         subject, name = None, subject
 
     def register(subject: Any) -> Any:
+        title = _title(name, subject)
         if inspect.isclass(subject):
             from ..algorithms.parts.algorithm import Algorithm
 
             if not issubclass(subject, Algorithm):
                 raise TypeError(f"the class {subject.__name__} must derive from runner.Algorithm")
+        elif inspect.isclass(unbound(subject)):
+            raise TypeError(
+                f"{title} is a partial of a class. Subclass it, or set its parameters in the grid"
+            )
         elif len(inspect.signature(subject).parameters) < 2:
-            raise TypeError(f"{subject.__name__} must take (objective, rng), and then its parameters")
-        return _record(Definition("algorithm", name or subject.__name__, subject))
+            raise TypeError(f"{title} must take (objective, rng), and then its parameters")
+        return _record(Definition("algorithm", title, subject))
 
     return register if subject is None else register(subject)
 
@@ -71,7 +77,7 @@ def function(
     def register(call: Any) -> Any:
         from .functions import UserFunction
 
-        title = name or call.__name__
+        title = _title(name, call)
         facts = UserFunction(
             title, call, lower, upper, start_lower, start_upper, dimension, optimum, target, vectorized
         )
@@ -92,6 +98,13 @@ def recording(into: Definitions) -> Iterator[None]:
         yield
     finally:
         _recipients.pop()
+
+
+def _title(name: str | None, subject: Any) -> str:
+    """Two partials of one function, or two instances of one class, must not share a name by accident."""
+    if title := name or getattr(subject, "__name__", None):
+        return title
+    raise InputError(f'a {type(subject).__name__} has no name of its own. Give it one with name="...".')
 
 
 def _record(definition: Definition) -> Any:

@@ -3,8 +3,9 @@
 import dis
 import hashlib
 import inspect
+import io
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
 from importlib.util import find_spec
@@ -16,7 +17,12 @@ import cloudpickle
 import numpy as np
 from pydantic import BaseModel
 
+from ..run.streams import NUMPY_GLOBAL
+from .attributes import Attribute, overlooked
 from .blame import is_library
+from .stand_ins import C_DATA, stand_in
+
+REFLECTION = {"getattr", "vars", "__dict__", "attrgetter", "getmembers"}  # these can read any attribute
 
 
 class Fingerprint:
@@ -26,8 +32,11 @@ class Fingerprint:
         self.modules: set[ModuleType] = set()  # the user's own
         self.compiled: list[Any] = []  # numba's functions, each after those that it calls
         self.cached: list[Any] = []  # functions under lru_cache
+        self.doubts: list[str] = []  # why a change could go unseen
         self._hash = hashlib.sha256()
         self._seen: dict[int, tuple[int, Any]] = {}
+        self._words: set[str] = set()  # every name and text met
+        self._attributes: list[Attribute] = []
 
     @property
     def digest(self) -> str:
@@ -36,14 +45,19 @@ class Fingerprint:
     def add(self, item: Any) -> None:
         if item is None or isinstance(item, bool | int | float | complex | str | bytes):
             self._hash.update(f"{item!r};".encode())
+            if isinstance(item, str):
+                self._words.add(item)
         elif isinstance(item, np.ndarray | np.generic) and not item.dtype.hasobject:
             self.add([str(item.dtype), repr(item.shape), item.tobytes()])
+            if hasattr(item, "mask") and np.ma.is_masked(item):
+                self.add([np.ma.getmask(item), item.data])
         elif id(item) in self._seen:
             self.add(f"the same as {self._seen[id(item)][0]}")
         else:
             if not isinstance(item, tuple | frozenset):  # whether equal ones are shared is up to Python
                 self._seen[id(item)] = len(self._seen), item  # kept alive, so that its id is not reused
             parts = list(self._parts(item))
+            self._attributes += overlooked(item, len(self._seen), _is_users)
             self.add(len(parts))
             for part in parts:
                 self.add(part)
@@ -51,6 +65,12 @@ class Fingerprint:
                 self.compiled.append(item)
             elif hasattr(type(item), "cache_clear"):
                 self.cached.append(item)
+
+    def add_attributes(self) -> None:
+        """Last, the attributes set on functions and the like, if any code that was met could read them."""
+        while wanted := [attribute for attribute in self._attributes if self._is_read(attribute)]:
+            self._attributes = [attribute for attribute in self._attributes if not self._is_read(attribute)]
+            self.add([(attribute.owner, attribute.name, attribute.value) for attribute in wanted])
 
     def add_package(self, module: ModuleType) -> None:
         """The source files of an installed package."""
@@ -71,7 +91,7 @@ class Fingerprint:
         elif isinstance(item, property):
             yield item.fget
         elif inspect.ismethod(item):
-            yield item.__func__, item.__self__
+            yield item.__func__, None if item.__self__ is NUMPY_GLOBAL else item.__self__  # runs seed it
         elif isinstance(item, CodeType):
             yield item.co_code, item.co_consts, item.co_names, item.co_varnames
         elif isinstance(item, ModuleType):
@@ -84,10 +104,29 @@ class Fingerprint:
                 yield item.__module__
             else:
                 yield from _class_parts(item) if isinstance(item, type) else _function_parts(item)
-        elif hasattr(item, "__dict__") and self._is_own(sys.modules.get(type(item).__module__)):
+        elif self._is_plain_instance(item):
             yield type(item), vars(item)
         else:  # a wrapper such as numba's, a cache or a static method; or else data
-            yield getattr(item, "__wrapped__", None) or cloudpickle.dumps(item)
+            yield getattr(item, "__wrapped__", None) or self._pickled(item)
+
+    def _is_plain_instance(self, item: Any) -> bool:
+        plain = hasattr(item, "__dict__") and not isinstance(item, C_DATA)
+        return plain and self._is_own(sys.modules.get(type(item).__module__))
+
+    def _is_read(self, attribute: Attribute) -> bool:
+        named = attribute.name in self._words or attribute.name.startswith("__")
+        return named or (attribute.surely_users and not self._words.isdisjoint(REFLECTION))
+
+    def _pickled(self, item: Any) -> bytes:
+        try:
+            _Pickler(buffer := io.BytesIO(), self._stand_in).dump(item)
+        except Exception as error:
+            self.doubts.append(str(error))
+            return b""
+        return buffer.getvalue()
+
+    def _stand_in(self, item: Any) -> Any:
+        return stand_in(item)
 
     def _is_own(self, module: ModuleType | None) -> bool:
         if module is not None and is_installed(module):
@@ -97,13 +136,31 @@ class Fingerprint:
         return True
 
 
+class _Pickler(cloudpickle.Pickler):
+    def __init__(self, file: io.BytesIO, stand_in: Callable[[Any], Any]) -> None:
+        super().__init__(file)
+        self._stand_in = stand_in
+
+    def reducer_override(self, item: Any) -> Any:
+        if (data := self._stand_in(item)) is not None:
+            return str, (repr(data),)
+        return super().reducer_override(item)
+
+
 def is_installed(module: ModuleType) -> bool:
     return _is_installed(module.__name__, getattr(module, "__file__", None))
 
 
+def _is_users(function_or_class: Any) -> bool:
+    module = sys.modules.get(function_or_class.__module__)
+    return module is None or not is_installed(module)
+
+
 def _is_installed(name: str, file: str | None) -> bool:
     top = name.partition(".")[0]
-    return top != "__main__" and (is_library(file or "") or top == "runner" or top in sys.stdlib_module_names)
+    # Cython keeps the type of its functions in a module with no file.
+    known = top == "runner" or top in sys.stdlib_module_names or top.startswith("_cython_")
+    return top != "__main__" and (known or is_library(file or ""))
 
 
 def _function_parts(function: FunctionType) -> Iterator[Any]:

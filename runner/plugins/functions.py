@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import unknown
 from ..run import interrupts
 from ..run.reals import real_numbers, real_points
-from .signatures import keyword_defaults, same_kind
+from .signatures import keyword_defaults, same_kind, unbound
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class UserFunction:
 
     @property
     def title(self) -> str:
-        return (inspect.getdoc(self.call) or self.name).splitlines()[0]
+        return (inspect.getdoc(unbound(self.call)) or self.name).splitlines()[0]
 
     @property
     def target(self) -> float | None:

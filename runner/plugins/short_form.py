@@ -11,7 +11,7 @@ from pydantic import Field, ValidationInfo, create_model, field_validator
 from ..algorithms.parts.algorithm import Algorithm
 from ..algorithms.parts.objective import Objective
 from .definitions import Definition
-from .signatures import keyword_defaults, same_kind
+from .signatures import keyword_defaults, same_kind, unbound
 
 PREFIX = "argument_"
 
@@ -44,6 +44,6 @@ def as_algorithm(definition: Definition) -> type[Algorithm]:
         PREFIX + name: (Any, Field(... if default is inspect.Parameter.empty else default, alias=name))
         for name, default in keyword_defaults(call, skip=2).items()
     }
-    model = create_model("ShortForm", __base__=ShortForm, __doc__=inspect.getdoc(call), **fields)
+    model = create_model("ShortForm", __base__=ShortForm, __doc__=inspect.getdoc(unbound(call)), **fields)
     model.call, model.cost = call, 10.0
     return model

@@ -2,7 +2,13 @@
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any
+
+
+def unbound(function: Any) -> Any:
+    """The function inside a `partial`, which has neither its module nor its docstring."""
+    return unbound(function.func) if isinstance(function, partial) else function
 
 
 def keyword_defaults(function: Callable[..., Any], skip: int) -> dict[str, Any]:

@@ -2,7 +2,10 @@
 
 import inspect
 import io
-from contextlib import ExitStack
+import sys
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, fields
 from functools import lru_cache
 from types import ModuleType
@@ -11,16 +14,21 @@ from typing import Any
 import cloudpickle
 
 from ..errors import InputError
+from ..run.streams import NUMPY_GLOBAL, PYTHON_GLOBAL
+from .attributes import added_to
 from .definitions import Definition
 from .fingerprint import Fingerprint, is_installed
 
 _known: dict[str, Definition] = {}  # the originals in the launcher, and one copy of each in a worker
+_identities: dict[str, str] = {}  # the digest that a definition had before its own runs changed it
 
 
 @dataclass(frozen=True)
 class Snapshot:
     digest: str
     pickled: bytes  # travels to workers, and is never stored
+    obstacle: str = ""  # why it could not be pickled
+    doubt: str = ""  # why a change to it could go unseen
 
     def definition(self) -> Definition:
         if self.digest not in _known:
@@ -29,16 +37,13 @@ class Snapshot:
 
 
 def take_snapshot(definition: Definition) -> Snapshot:
+    fingerprint = _fingerprint(definition)
+    doubt = fingerprint.doubts[0] if fingerprint.doubts else ""
+    digest = uuid.uuid4().hex[:20] if doubt else _identities.get(fingerprint.digest, fingerprint.digest)
     try:
-        if hasattr(definition.subject, "model_rebuild"):
-            definition.subject.model_rebuild()  # pydantic's deferred validators do not survive pickling
-        fingerprint = _fingerprint(definition)
-        snapshot = Snapshot(fingerprint.digest, _pickled(definition, fingerprint.modules))
+        snapshot = Snapshot(digest, _pickled(definition, fingerprint.modules), "", doubt)
     except Exception as error:
-        raise InputError(
-            f"the {definition.kind} '{definition.name}' uses something that cannot be sent to workers "
-            f"({error}). Create that object inside it, or move it to a plug-in file."
-        ) from None
+        snapshot = Snapshot(digest, b"", str(error) or type(error).__name__, doubt)
     # Both of these hold on to the global values of an earlier call.
     for compiled in fingerprint.compiled:
         compiled.recompile()
@@ -48,13 +53,48 @@ def take_snapshot(definition: Definition) -> Snapshot:
     return snapshot
 
 
+def vet(snapshots: Iterable[Snapshot], in_process: bool) -> None:
+    """Before a launch: refuse what cannot reach the workers, and warn of what will always be run again."""
+    for snapshot in snapshots:
+        definition = snapshot.definition()
+        subject = f"the {definition.kind} '{definition.name}' uses something"
+        if snapshot.obstacle and not in_process:
+            raise InputError(
+                f"{subject} that cannot be sent to workers ({snapshot.obstacle}). Create that object inside "
+                "it, move it to a plug-in file, or launch with workers=0."
+            )
+        if snapshot.doubt:
+            print(
+                f"warning: {subject} whose changes cannot be seen ({snapshot.doubt}), so every launch runs "
+                "it again. To keep its runs, create that object inside it, or move it to a plug-in file.",
+                file=sys.stderr,
+            )
+
+
+@contextmanager
+def own_changes_ignored(snapshots: Iterable[Snapshot]) -> Iterator[None]:
+    """Around runs in this process: a history that they add to, or a counter, is no edit by the user."""
+    try:
+        yield
+    finally:
+        for snapshot in snapshots:
+            if not snapshot.doubt:
+                _identities[_fingerprint(snapshot.definition()).digest] = snapshot.digest
+
+
 def _fingerprint(definition: Definition) -> Fingerprint:
     fingerprint = Fingerprint()
-    fingerprint.add([definition.name, definition.subject])
-    if definition.facts:
-        fingerprint.add([getattr(definition.facts, field.name) for field in fields(definition.facts)])
-    if (home := inspect.getmodule(definition.subject)) and is_installed(home):
-        fingerprint.add_package(home)
+    try:
+        if hasattr(definition.subject, "model_rebuild"):
+            definition.subject.model_rebuild()  # pydantic's deferred validators do not survive pickling
+        fingerprint.add([definition.name, definition.subject])
+        if definition.facts:
+            fingerprint.add([getattr(definition.facts, field.name) for field in fields(definition.facts)])
+        if (home := inspect.getmodule(definition.subject)) and is_installed(home):
+            fingerprint.add_package(home)
+        fingerprint.add_attributes()
+    except Exception as error:
+        fingerprint.doubts.append(f"{type(error).__name__}: {error}")
     return fingerprint
 
 
@@ -71,10 +111,16 @@ def _pickled(definition: Definition, own_modules: set[ModuleType]) -> bytes:
 
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, item: Any) -> Any:
+        if item is NUMPY_GLOBAL or item is PYTHON_GLOBAL:  # a copy would not be seeded for each run
+            return _global_generator, (item is NUMPY_GLOBAL,)
         if hasattr(type(item), "cache_clear"):  # from lru_cache; it would travel as a name only
-            return _cached, (item.__wrapped__, item.cache_parameters())
+            return _cached, (item.__wrapped__, item.cache_parameters()), added_to(item)
         return super().reducer_override(item)
 
 
 def _cached(function: Any, parameters: dict[str, Any]) -> Any:
     return lru_cache(**parameters)(function)
+
+
+def _global_generator(numpys: bool) -> Any:
+    return NUMPY_GLOBAL if numpys else PYTHON_GLOBAL

@@ -14,7 +14,7 @@ from . import checkpoint, interrupts, ledger
 from .children import pools_supervised
 from .evaluator import Evaluator, RunOver
 from .spec import Stop
-from .streams import GlobalStreams
+from .streams import GlobalStreams, Held
 
 SLICE_SECONDS = 0.03
 SAMPLES = 100  # of each diagnostic series
@@ -25,13 +25,15 @@ BETWEEN_STEPS = {"resolve", "memory", "generation_size", "start", "diagnostics"}
 class Run:
     """One algorithm on one problem. How it is sliced, saved and restored never changes its result."""
 
-    def __init__(self, algorithm: Algorithm, problem: Any, stop: Stop, seed: int) -> None:
+    def __init__(
+        self, algorithm: Algorithm, problem: Any, stop: Stop, seed: int, held: Held | None = None
+    ) -> None:
         self.algorithm, self.stop = algorithm, stop
         self.rng = np.random.Generator(np.random.PCG64(seed))
         problem.seed_noise(seed)
         self.evaluator = Evaluator(problem, stop)
         built_in = problem.address and _is_built_in(type(algorithm))
-        self._streams = None if built_in else GlobalStreams(seed)
+        self._streams = None if built_in else GlobalStreams(seed, held)
         self.state: Any = None
         self.started = False
         self.stop_reason = ""
@@ -162,6 +164,7 @@ class Run:
                 "evaluator": self.evaluator.save(),
                 "rng": self.rng.bit_generator.state,
                 "streams": self._streams and self._streams.states,
+                "held": self._streams and self._streams.held_states,
                 "loop": [self.seconds, self._samples, self._series, self._idle],
             }
         )
@@ -173,6 +176,7 @@ class Run:
         self.rng.bit_generator.state = saved["rng"]
         if self._streams:
             self._streams.states = saved["streams"]
+            self._streams.held_states = saved.get("held") or self._streams.held_states
         self.seconds, self._samples, self._series, self._idle = saved["loop"]
         self._pause_for_samples()
 

@@ -7,12 +7,14 @@ from typing import Any
 
 from ..cluster import Event, Failed, Message, Task, Waiting
 from ..grid import Grid
+from ..plugins.snapshot import own_changes_ignored
 from ..results import Failure
 from ..run.spec import Cell
 from ..store import layout
 from ..store.collector import Collector
 from ..store.files import Damaged, read_checkpoint, run_ids, write_failure
 from ..store.folder import Folder
+from .in_process import InProcess
 from .progress import Meter
 from .task import Advanced, Order, Restarted, Saved, perform
 
@@ -44,7 +46,8 @@ class Dispatcher:
         self._meter = Meter(grid.size, grid.size - missing, work)
 
     def run(self, pool: Any, order: Order) -> None:
-        with pool, self._meter:
+        run_here = self._grid.snapshots if isinstance(pool, InProcess) else []
+        with own_changes_ignored(run_here), pool, self._meter:
             for event in pool.run(perform, self._tasks(pool.share(order))):
                 self._handle(event)
                 self._meter.refresh()

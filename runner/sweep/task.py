@@ -85,10 +85,11 @@ def _perform(
     algorithm_source = order.sources["algorithm", cell.algorithm.name]
     function_source = order.sources["function", cell.function.name]
     with function_source.open() as function, algorithm_source.open() as kind:
+        held = _generators(function_source, seed) | _generators(algorithm_source, seed)
 
         def new_run() -> Run:
             algorithm = configure(kind, cell.algorithm.given, cell.dimension)
-            return Run(algorithm, function.build(cell.dimension, deepcopy(options)), cell.stop, seed)
+            return Run(algorithm, function.build(cell.dimension, deepcopy(options)), cell.stop, seed, held)
 
         run = new_run()
         if order.timed:
@@ -136,6 +137,15 @@ def _perform(
         "function_options": json.dumps(options, sort_keys=True),
     }
     yield _deliver(order, layout.FINISHED, run_id, row_bytes(row))
+
+
+def _generators(source: Source, seed: int) -> dict[Any, Any]:
+    if source.origin is None:
+        return {}
+    from ..plugins.generators import for_run
+
+    with source.defined() as definition:
+        return for_run(definition, seed)
 
 
 @lru_cache(maxsize=256)

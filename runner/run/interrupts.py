@@ -3,9 +3,8 @@
 import signal
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, partial
-from traceback import walk_stack
 from types import FrameType
 from typing import Any, TypeVar
 
@@ -53,10 +52,14 @@ def interrupt(error: BaseException, frame: FrameType | None) -> None:
     if not _watching:
         raise error
     caught.append(error)
-    if _in_compiler(frame) and not (isinstance(error, KeyboardInterrupt) and len(caught) >= INSISTENT):
+    insistent = len(caught) >= INSISTENT
+    # Breaking into these leaves half a kernel or half a package behind, so the interrupt waits for the
+    # next evaluation. Only a person may insist on breaking into the compiler.
+    compiling, importing = _is_inside(frame, "numba.", "llvmlite."), _is_inside(frame, "importlib.")
+    if (importing and not insistent) or (compiling and not (insistent and type(error) is KeyboardInterrupt)):
         _raise_between_passes()
         return
-    if len(caught) >= INSISTENT:
+    if insistent:
         break_out_of_handlers(error)
     raise error
 
@@ -79,8 +82,8 @@ def break_out_of_handlers(error: BaseException) -> None:
             raise error
         return raise_again
 
-    for frame, _ in walk_stack(sys._getframe()):
-        if _module(frame) == "runner.run.loop" or frame.f_code is watched.__code__:
+    for frame in _watched_frames(sys._getframe()):
+        if _module(frame) == "runner.run.loop":
             break
         if not _module(frame).startswith("runner."):
             frame.f_trace = raise_again
@@ -110,10 +113,14 @@ def _is_idle_timer(name: str) -> bool:
     return name in TIMERS and not signal.getitimer(getattr(signal, TIMERS[name]))[0]
 
 
-def _in_compiler(innermost: FrameType | None) -> bool:
-    """An exception there may be dropped in a callback from LLVM, and leave half a kernel behind."""
-    frames = walk_stack(innermost) if innermost else ()
-    return any(_module(frame).startswith(("numba.", "llvmlite.")) for frame, _ in frames)
+def _is_inside(innermost: FrameType | None, *packages: str) -> bool:
+    return any(_module(frame).startswith(packages) for frame in _watched_frames(innermost))
+
+
+def _watched_frames(frame: FrameType | None) -> Iterator[FrameType]:
+    while frame is not None and frame.f_code is not watched.__code__:
+        yield frame
+        frame = frame.f_back
 
 
 def _raise_between_passes() -> None:

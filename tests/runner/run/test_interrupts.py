@@ -116,6 +116,14 @@ def test_a_signal_inside_the_compiler_waits_for_a_safe_moment_and_leaves_it_usab
     assert runner.minimize(compiled, BOX, "de", 50).fun == 1
 
 
+def test_a_signal_leaves_no_import_half_done(tmp_path, monkeypatch):
+    (tmp_path / "slow_to_import.py").write_text("import signal\nsignal.raise_signal(signal.SIGINT)")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(KeyboardInterrupt):
+        runner.minimize(lambda x: bool(__import__("slow_to_import")), BOX, "de", 50)
+    assert sys.modules.pop("slow_to_import")
+
+
 def test_a_function_may_catch_an_alarm_that_it_sets_itself(tmp_path):
     @runner.function(lower=0, upper=1)
     def limited(x):

@@ -32,6 +32,8 @@ class Snapshot:
 
     def definition(self) -> Definition:
         if self.digest not in _known:
+            if self.obstacle:
+                raise InputError(f"it uses something that cannot be sent to workers ({self.obstacle})")
             _known[self.digest] = cloudpickle.loads(self.pickled)
         return _known[self.digest]
 

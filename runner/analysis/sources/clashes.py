@@ -6,6 +6,8 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
+import numpy as np
+
 from ...errors import InputError
 from ...results import Results
 from ..doubts import stopping_target
@@ -100,7 +102,10 @@ def _refuse_another_target(one: Origin, other: Origin) -> None:
     if (target := stopping_target(one.sample)) is None or other.budget is None:
         return
     reached = other.sample.errors <= target
-    if (reached & ((other.sample["stop_reason"] != "target") | (other.sample["target"] != target))).any():
+    stopped = np.isin(other.sample["stop_reason"], ["target", "snapshot"]) & (
+        other.sample["target"] == target
+    )
+    if (reached & ~stopped).any():
         raise InputError(
             f"{one.sample.case} has different stopping rules in {_places(one, other)}: "
             f"{one.sample.algorithm} stopped at the target {target:g}, and {other.sample.algorithm} went on "

@@ -77,7 +77,7 @@ def read_csv(path: Path, decimal: str | None = None) -> tuple[Results, list[str]
         plugged_in=exported.plugged_in(runs),
     )
     if any(exported.is_exported(row.fields) for row in rows):  # perhaps pasted together from several
-        warnings += check_sources([results])[1]
+        check_sources([results])
     return results, warnings
 
 

@@ -124,7 +124,7 @@ def _options_as_run(sample: Sample) -> dict[str, Any] | None:
         return None
     options = [json.loads(text) for text in sample["function_options"]]
     if all(used.get("instance") == seed for used, seed in zip(options, sample["seed"], strict=True)):
-        return options[0] | {"instance": EACH_SEED}
+        return options[0] | {"instance": EACH_SEED} if sample.n > 1 else None  # one run may be either
     return options[0]
 
 

@@ -92,6 +92,12 @@ def test_exported_runs_give_the_same_tests(read):
     assert read(runs_csv(made))[0].tests == made.tests
 
 
+def test_an_export_in_mid_sweep_is_not_taken_for_two_instances(read):
+    fixed = {"function_options": '{"instance": 0}'}
+    made = results(sample("a", [1, 2, 3], **fixed) + sample("b", [4], **fixed))
+    assert read(runs_csv(made))[0].tests == made.tests
+
+
 def test_a_file_joins_a_folder_under_its_names_and_dimension(read):
     theirs, _ = read("algorithm,function,error\nb,Rastrigin,4\n")
     (row,) = merge([results(sample("a", [1], "classic/rastrigin")), theirs]).tests.to_pylist()

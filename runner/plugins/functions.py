@@ -3,13 +3,14 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..errors import unknown
 from ..run import interrupts
-from ..run.reals import real_numbers, real_points
+from ..run.reals import real_number, real_numbers, real_points
 from .signatures import keyword_defaults, same_kind, unbound
 
 
@@ -126,10 +127,11 @@ class UserProblem:
             options = options | {"rng": np.random.default_rng(self.noise_state)}
         if self._function.vectorized:
             return real_numbers(call(points, **options), count, self.name)
+        call, caught = partial(call, **options) if options else call, interrupts.caught
         values = np.empty(count)
-        for i, x in enumerate(points):
-            value = call(x, **options)
-            if interrupts.caught:
+        for i in range(count):
+            value = call(points[i])
+            if caught:
                 interrupts.raise_caught()
-            values[i] = value if isinstance(value, float) else real_numbers(value, 1, self.name)[0]
+            values[i] = value if isinstance(value, float) else real_number(value, self.name)
         return values

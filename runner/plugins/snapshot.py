@@ -117,6 +117,10 @@ class _Pickler(cloudpickle.Pickler):
             return _global_generator, (item is NUMPY_GLOBAL,)
         if hasattr(type(item), "cache_clear"):  # from lru_cache; it would travel as a name only
             return _cached, (item.__wrapped__, item.cache_parameters()), added_to(item)
+        if hasattr(type(item), "recompile"):  # numba would leave behind the attributes that a user has set
+            numbas = vars(type(item)(item.py_func))
+            added = {name: value for name, value in vars(item).items() if name not in numbas}
+            return *item.__reduce__(), {name: added[name] for name in added if not name.startswith("_")}
         return super().reducer_override(item)
 
 

@@ -7,6 +7,12 @@ from typing import Any
 
 import numpy as np
 
+USUAL = int, np.floating
+
+
+def real_number(returned: Any, name: str) -> float:
+    return _float(returned) if isinstance(returned, USUAL) else real_numbers(returned, 1, name)[0]
+
 
 def real_numbers(returned: Any, count: int, name: str) -> np.ndarray:
     """`count` floats. A masked value is NaN, and a number beyond the range of floats is infinite."""
@@ -25,6 +31,8 @@ def real_numbers(returned: Any, count: int, name: str) -> np.ndarray:
 
 
 def _flat(item: Any) -> np.ndarray:
+    if type(item) is np.ndarray and item.dtype.kind == "f":
+        return item.astype(np.float64).ravel()
     if isinstance(item, list | tuple):  # NumPy would drop the masks of its members
         if all(isinstance(member, float) for member in item):
             return np.array(item, np.float64)
@@ -49,6 +57,10 @@ def _real(item: Any) -> float:
         return float(_flat(item).item())
     if isinstance(item, str | bytes) or (isinstance(item, Complex) and not isinstance(item, Real)):
         raise TypeError
+    return _float(item)
+
+
+def _float(item: Any) -> float:
     try:
         return float(item)
     except OverflowError:

@@ -8,6 +8,8 @@ import json
 import random
 import shutil
 import sqlite3
+import subprocess
+import sys
 import threading
 
 import numpy as np
@@ -52,13 +54,17 @@ def launch(out, **changes):
 
 
 @pytest.mark.parametrize("holder", HOLDERS)
-def test_an_attribute_that_is_read_is_part_of_the_identity(holder):
+def test_an_attribute_that_is_read_is_part_of_the_identity_and_reaches_workers(holder):
     names = script(f"{HOLDERS[holder]}\nrunner.function('mine', 0, 1)(lambda x: holder.level)")
     digests = []
     for level in (1.0, 2.0, 1.0):
         names["holder"].level = level
         digests.append(identity())
     assert digests[0] == digests[2] != digests[1]
+    pickled = take_snapshot(IN_PROCESS["function", "mine"]).pickled
+    worker = "import pickle, sys; print(pickle.load(sys.stdin.buffer).subject(0))"
+    if holder in ("cache", "numba"):  # these two would travel without their attributes
+        assert subprocess.check_output([sys.executable, "-c", worker], input=pickled) == b"1.0\n"
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,7 @@ from support.runs import in_python, new_run
 from support.sweeps import command, small
 
 BOX = [(-5, 5)] * 60
+no_ignored_exceptions = pytest.mark.filterwarnings("error::pytest.PytestUnraisableExceptionWarning")
 
 
 class Deadline(Exception):
@@ -69,7 +70,7 @@ def ctrl_c(x=None):
     return 0.0
 
 
-@pytest.mark.filterwarnings("error")  # pytest reports "Exception ignored" as a warning
+@no_ignored_exceptions
 @pytest.mark.parametrize("kind", [KeyboardInterrupt, Deadline])
 @pytest.mark.parametrize(
     ("function", "algorithm"),
@@ -88,7 +89,7 @@ def test_a_signal_at_any_moment_reaches_the_caller(function, algorithm, kind):
             assert signal.getsignal(signal.SIGALRM) is handler
 
 
-@pytest.mark.filterwarnings("error")
+@no_ignored_exceptions
 def test_a_call_that_was_broken_into_leaves_no_value():
     for delay in np.random.default_rng(1).uniform(1e-4, 2e-3, 150):
         run = new_run("pso-iw", in_python(raised_bowl, 200), 100_000)
@@ -191,6 +192,25 @@ def test_a_simulator_that_ctrl_c_ends_leaves_nothing_behind(reaction, tmp_path):
     """
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, start_new_session=True, capture_output=True)
     assert "0 done, 0 failed, 1 pending" in command("status", tmp_path / "out").stdout
+
+
+@pytest.mark.parametrize(("seconds", "saved"), [(0, True), (600, False)])
+def test_ctrl_c_in_this_process_saves_a_run_that_can_pause_and_ends_one_that_cannot(seconds, saved, tmp_path):
+    script = f"""if True:
+        import runner, signal, time
+        from runner.sweep import in_process
+        in_process.GRACE_SECONDS = {0.05 if seconds else 60}
+        @runner.function(lower=0, upper=1)
+        def struck(x):
+            signal.raise_signal(signal.SIGINT)
+            time.sleep({seconds})
+            return 1.0
+        runner.launch({small(functions="struck", evaluations=10**9, seeds=1)}, "out", workers=0)
+    """
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, timeout=300)
+    status = command("status", tmp_path / "out").stdout
+    assert "0 done, 0 failed, 1 pending" in status
+    assert ("saved" in status) == saved
 
 
 def test_a_worker_that_is_told_to_end_gives_no_value_and_its_run_is_tried_again(tmp_path):

@@ -28,12 +28,13 @@ class APSO(Algorithm):
         "against the article."
     )
     cost = 2.0
+    former_bounds = "clamp"
 
     population: int = Field(20, ge=2, description="particles")
     sigma_start: NonNegative = Field(1.0, description="elitist step at the start, as a share of the range")
     sigma_end: NonNegative = Field(0.1, description="elitist step at the end, as a share of the range")
     vmax: Positive = Field(0.2, description="speed limit, as a share of the range")
-    bounds: BoundRule = "clamp"
+    bounds: BoundRule = "reflect"
 
     def start(self, objective: Objective, rng: np.random.Generator) -> "State":
         return State(
@@ -120,7 +121,7 @@ def _perturb_best(swarm: Swarm, trial: Array, sigma: float, f: Port) -> None:
     box, d = swarm.box, below(swarm.rng, len(trial))
     copy(swarm.g, trial)
     trial[d] += box.width[d] * sigma * normal(swarm.rng)
-    if box.rule != FREE:
+    if box.rule != FREE:  # clamped under every rule: it has no velocity to hold it on the wall
         trial[d] = limit(trial[d], box.lower[d], box.upper[d])
     value = evaluate(f, trial)
     if value < swarm.best.value:

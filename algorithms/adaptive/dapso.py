@@ -25,6 +25,7 @@ class DAPSO(Algorithm):
         "Ratios of values are taken between their magnitudes, count as 1 where undefined, "
         "and leave out particles with no finite value."
     )
+    former_bounds = "clamp"
 
     population: int = Field(40, ge=2, description="particles")
     w: NonNegative = Field(1.0, description="inertia weight before the two corrections")
@@ -33,7 +34,7 @@ class DAPSO(Algorithm):
     c1: NonNegative = Field(2.0, description="pull towards the particle's own best")
     c2: NonNegative = Field(2.0, description="pull towards the swarm's best")
     vmax: Positive = Field(0.5, description="speed limit, as a share of the range")
-    bounds: BoundRule = "clamp"
+    bounds: BoundRule = "reflect"
 
     def start(self, objective: Objective, rng: np.random.Generator) -> "State":
         swarm = new_swarm(objective, rng, self.population, self.vmax, self.bounds)

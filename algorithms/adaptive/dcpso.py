@@ -23,13 +23,14 @@ class DCPSO(Algorithm):
         "centroid falls short of a target, which goes linearly from the first such distance to 0."
     )
     cost = 1.3
+    former_bounds = "clamp"
 
     population: int = Field(40, ge=2, description="particles")
     gain: NonNegative = Field(1.4, description="the controller's proportional gain, Kp")
     c1: NonNegative = Field(2.0, description="pull towards the particle's own best")
     c2: NonNegative = Field(2.0, description="pull towards the swarm's best")
     vmax: Positive = Field(0.5, description="speed limit, as a share of the range")
-    bounds: BoundRule = "clamp"
+    bounds: BoundRule = "reflect"
 
     def start(self, objective: Objective, rng: np.random.Generator) -> "State":
         swarm = new_swarm(objective, rng, self.population, self.vmax, self.bounds)

@@ -20,6 +20,7 @@ class GPSO(Algorithm):
 
     citation = "Pasupuleti and Battiti, GECCO, 2006, 67-74"
     cost = 1.2
+    former_bounds = "clamp"
 
     population: int = Field(40, ge=2, description="particles")
     gamma: Positive = Field(3.0, description="step factor at the start")
@@ -28,7 +29,7 @@ class GPSO(Algorithm):
     delta: NonNegative = Field(0.5, description="change of the step factor after each generation")
     epsilon: Positive = Field(1e-8, description="distance from the best point that throws a particle off")
     vmax: Positive = Field(0.5, description="speed limit, as a share of the range")
-    bounds: BoundRule = "clamp"
+    bounds: BoundRule = "reflect"
 
     @model_validator(mode="after")
     def _starts_in_range(self) -> Self:

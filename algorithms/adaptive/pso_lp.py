@@ -25,6 +25,7 @@ class PSOLP(Algorithm):
         "which do not reproduce the figures of Hashemi and Meybodi 2011."
     )
     cost = 1.4
+    former_bounds = "clamp"
 
     population: int = Field(40, ge=2, description="particles")
     alpha1: Positive = Field(1.05, description="factor on c2 after a move that improves on the last")
@@ -33,7 +34,7 @@ class PSOLP(Algorithm):
     beta2: Positive = Field(0.833, description="factor on c2 after any other move")
     mutation: Share = Field(0.007, description="chance to redraw one velocity coordinate after a failure")
     vmax: Positive = Field(0.5, description="speed limit, as a share of the range")
-    bounds: BoundRule = "clamp"
+    bounds: BoundRule = "reflect"
 
     def start(self, objective: Objective, rng: np.random.Generator) -> "State":
         size = self.population

@@ -38,12 +38,13 @@ class AutomataPSO(Algorithm):
 
     citation = "Hashemi and Meybodi, Appl. Soft Comput. 11(1), 2011, 689-705"
     independent: ClassVar[bool] = False  # whether each particle has automata of its own
+    former_bounds = "clamp"
 
     population: int = Field(40, ge=2, description="particles")
     reward: Share = Field(0.01, description="the automata's reward rate, a")
     penalty: Share = Field(0.01, description="the automata's penalty rate, b")
     vmax: Positive = Field(0.5, description="speed limit, as a share of the range")
-    bounds: BoundRule = "clamp"
+    bounds: BoundRule = "reflect"
 
     @property
     def owners(self) -> int:

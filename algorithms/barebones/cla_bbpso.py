@@ -38,7 +38,7 @@ class CLABBPSO(Algorithm):
     beta: Share = Field(0.4, description="weight of the newest directions in a covariance")
     reward: Share = Field(0.2, description="the automata's reward rate")
     penalty: Share = Field(0.02, description="the automata's penalty rate; both rates at 0 give pure chance")
-    bounds: Literal["resample", "clamp", "free"] = Field(
+    bounds: Literal["resample", "clamp", "free", "reflect"] = Field(
         "resample", description="unless free, operator A first draws again, up to 100 times"
     )
 

@@ -31,7 +31,7 @@ class SMABBPSO(Algorithm):
     max_m: int = Field(
         5, ge=0, le=8, description="a particle draws with 1, 2, 4 .. 2^max_m degrees of freedom"
     )
-    bounds: Literal["resample", "clamp", "free"] = "resample"
+    bounds: Literal["resample", "clamp", "free", "reflect"] = "resample"
 
     def memory(self, dimension: int) -> int:
         return super().memory(dimension) + 8 * self.population * dimension**2

@@ -13,7 +13,7 @@ from ..parts.draws import other_than
 from ..parts.objective import NEVER, Objective, Port, next_generation
 from ..parts.published import AsPublished, with_defaults
 from .pacing import EarlyStop, Pacing, PublishedInertia, begin_step, end_step, new_pacing
-from .team import BestValues, Team, TeamBounds, group_of, new_team, swarm_turn
+from .team import BestValues, PublishedBounds, Team, group_of, new_team, swarm_turn
 
 
 class State(NamedTuple):
@@ -38,6 +38,7 @@ class ACPSO(Algorithm):
         "symbiosis is cut short where it would fill the budget."
     )
     cost = 1.0
+    former_bounds = "free"
 
     population: int = Field(40, ge=2, description="particles in each swarm")
     swarms: int | None = Field(
@@ -58,7 +59,7 @@ class ACPSO(Algorithm):
     c1: NonNegative = Field(1.49445, description="pull towards the particle's own best")
     c2: NonNegative = Field(1.49445, description="pull towards its swarm's best")
     vmax: Positive = Field(0.2, description="speed limit, as a share of the range")
-    bounds: TeamBounds = "free"
+    bounds: PublishedBounds = None
     best_values: BestValues = "fresh"
     as_published: AsPublished = False
     published_inertia: PublishedInertia = None
@@ -69,6 +70,7 @@ class ACPSO(Algorithm):
         return with_defaults(
             self,
             swarms=self._swarms(dimension),
+            bounds="free" if published else "reflect",
             symbiosis=499 if published else 500,
             symbiosis_share=1.0 if published or self.symbiosis is not None else 0.6,
             published_inertia=published,
@@ -83,9 +85,9 @@ class ACPSO(Algorithm):
 
     def start(self, objective: Objective, rng: np.random.Generator) -> State:
         dimension, fresh = objective.dimension, self.best_values == "fresh"
-        swarms = self._swarms(dimension)
+        swarms, bounds = self._swarms(dimension), self.bounds or "reflect"
         team = new_team(
-            objective, rng, swarms, self.population, self.vmax, self.bounds, fresh=fresh, at_rest=False
+            objective, rng, swarms, self.population, self.vmax, bounds, fresh=fresh, at_rest=False
         )
         table = rng.integers(swarms, size=dimension)
         _regroup(team, table)

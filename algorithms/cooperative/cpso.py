@@ -7,13 +7,14 @@ from pydantic import Field
 
 from ..parts.algorithm import Algorithm, Count, NonNegative, Positive
 from ..parts.arrays import copy
+from ..parts.bounds import RepairRule
 from ..parts.compiler import inline, kernel
 from ..parts.draws import Random, below, other_than
 from ..parts.objective import Objective, Port, next_generation
 from ..parts.published import AsPublished, with_defaults
 from ..parts.swarm import Swarm, accelerate, evaluate_swarm, move, new_swarm
 from .pacing import EarlyStop, Pacing, PublishedInertia, begin_step, end_step, new_pacing
-from .team import BestValues, Team, TeamBounds, group_of, new_team, particle_turn, swarm_turn
+from .team import BestValues, PublishedBounds, Team, group_of, new_team, particle_turn, swarm_turn
 
 
 class Split(NamedTuple):
@@ -33,6 +34,7 @@ class CPSO(Algorithm):
     citation = "Van den Bergh and Engelbrecht, IEEE Trans. Evol. Comput. 8(3), 2004, 225-239"
     cost = 0.5
     at_rest: ClassVar[bool] = True  # whether velocities start at 0
+    former_bounds = "clamp"
 
     population: int = Field(10, ge=2, description="particles in each swarm")
     swarms: Count | None = Field(None, description="groups of coordinates, K; default: the dimension")
@@ -41,7 +43,7 @@ class CPSO(Algorithm):
     c1: NonNegative = Field(1.49, description="pull towards the particle's own best")
     c2: NonNegative = Field(1.49, description="pull towards its swarm's best")
     vmax: Positive = Field(1.0, description="speed limit, as a share of the range")
-    bounds: TeamBounds = "clamp"
+    bounds: RepairRule = "reflect"
     best_values: BestValues = "stored"
 
     def resolve(self, dimension: int) -> Self:
@@ -102,11 +104,12 @@ class ICPSOH(CPSOH):
     """Idealised CPSO-H: consecutive groups, which match a function rotated in as many blocks as `swarms`.
 
     `as_published` counts N for each swarm's turn, although a split swarm evaluates 2 N points.
-    It follows the released code in counting, inertia and stops only.
+    It follows the released code in counting, bounds, inertia and stops only.
     """
 
     citation = "Hasanzadeh, Meybodi and Ebadzadeh, Applied Intelligence 39(2), 2013, 397-420"
     at_rest = False
+    former_bounds = "free"
 
     population: int = Field(40, ge=4, description="particles in each swarm")
     swarms: Count | None = Field(
@@ -115,7 +118,7 @@ class ICPSOH(CPSOH):
     c1: NonNegative = Field(1.49445, description="pull towards the particle's own best")
     c2: NonNegative = Field(1.49445, description="pull towards its swarm's best")
     vmax: Positive = Field(0.2, description="speed limit, as a share of the range")
-    bounds: TeamBounds = "free"
+    bounds: PublishedBounds = None  # type: ignore[assignment]
     best_values: BestValues = "fresh"
     as_published: AsPublished = False
     published_inertia: PublishedInertia = None
@@ -124,7 +127,11 @@ class ICPSOH(CPSOH):
     def resolve(self, dimension: int) -> Self:
         published = self.as_published
         filled = with_defaults(
-            self, swarms=min(6, dimension), published_inertia=published, early_stop=published
+            self,
+            swarms=min(6, dimension),
+            bounds="free" if published else "reflect",
+            published_inertia=published,
+            early_stop=published,
         )
         return CPSO.resolve(filled, dimension)
 
@@ -136,7 +143,7 @@ class RCPSOH(ICPSOH):
     """Randomised CPSO-H: the groups are cut from one random order of the coordinates, drawn at the start.
 
     `as_published` counts N for each swarm's turn, although a split swarm evaluates 2 N points.
-    It follows the released code in counting, inertia and stops only.
+    It follows the released code in counting, bounds, inertia and stops only.
     """
 
     def new_team(self, objective: Objective, rng: np.random.Generator) -> Team:

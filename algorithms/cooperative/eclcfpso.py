@@ -8,11 +8,11 @@ from pydantic import Field
 
 from ..parts.algorithm import Algorithm, Count, NonNegative, Positive, Share
 from ..parts.arrays import Array, Record, copy, least, rank, record
-from ..parts.bounds import confine
+from ..parts.bounds import RepairRule, confine
 from ..parts.compiler import inline, kernel
 from ..parts.draws import normal
 from ..parts.objective import Objective, Port, evaluate_batch, next_generation, progress, schedule
-from .team import Team, TeamBounds, group_of, new_team, particle_turn
+from .team import Team, group_of, new_team, particle_turn
 
 
 class State(NamedTuple):
@@ -35,6 +35,7 @@ class ECLCFPSO(Algorithm):
         "constant are this project's. A generation of cloning and local search may count as a stall itself."
     )
     cost = 1.0
+    former_bounds = "clamp"
 
     population: int = Field(40, ge=3, description="particles in each swarm")
     cooperation: bool = Field(True, description="a swarm for each coordinate; otherwise one for all")
@@ -53,7 +54,7 @@ class ECLCFPSO(Algorithm):
     local_points: Count = Field(10, description="points tried by a local search")
     local_sigma: Positive = Field(1.0, description="their standard deviation in each coordinate")
     vmax: Positive = Field(0.2, description="speed limit, as a share of the range")
-    bounds: TeamBounds = "clamp"
+    bounds: RepairRule = "reflect"
 
     def memory(self, dimension: int) -> int:
         return 8 * dimension * (8 * self.population + self.local_points)

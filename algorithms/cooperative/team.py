@@ -11,12 +11,25 @@ import numpy as np
 from pydantic import Field
 
 from ..parts.arrays import Array, Record, limit, record
-from ..parts.bounds import CLAMP, FREE, REVERT, Box, confine_coordinate, new_box, start_points
+from ..parts.bounds import (
+    CLAMP,
+    FREE,
+    REFLECT,
+    REVERT,
+    Box,
+    RepairRule,
+    bounce,
+    confine_coordinate,
+    new_box,
+    start_points,
+)
 from ..parts.compiler import inline, kernel, view
 from ..parts.draws import Random, new_random, two_other_than, uniform, uniform_pair
 from ..parts.objective import Objective, Port, evaluate_part, evaluate_parts, focus
 
-TeamBounds = Literal["clamp", "resample", "revert", "free"]
+PublishedBounds = Annotated[
+    RepairRule | None, Field(description="bound rule; default: reflect, or free as published")
+]
 BestValues = Annotated[
     Literal["stored", "fresh"],
     Field(
@@ -50,7 +63,7 @@ def new_team(
     swarms: int,
     size: int,
     vmax: float,
-    bounds: TeamBounds,
+    bounds: RepairRule,
     *,
     fresh: bool,
     at_rest: bool,
@@ -133,7 +146,8 @@ def particle_turn(team: Team, k: int, w: float, c1: float, c2: float, learning: 
             x = team.x[d, i]
             pull = c1 * uniform(rng) * (team.p[d, donor] - x) + c2 * uniform(rng) * (team.g[d] - x)
             team.v[d, i] = limit(w * team.v[d, i] + pull, -team.vmax[d], team.vmax[d])
-            team.x[d, i] = part[j] = _advanced(team, d, i)
+            _advance(team, d, i)
+            part[j] = team.x[d, i]
         value = evaluate_part(f, part)
         if team.fresh:
             for j in range(len(group)):
@@ -162,17 +176,24 @@ def _move_row(team: Team, d: int, w: float, c1: float, c2: float) -> None:
     r1, r2 = uniform_pair(team.rng, len(x))
     for i in range(len(x)):
         v[i] = limit(w * v[i] + c1 * r1[i] * (p[i] - x[i]) + c2 * r2[i] * (g - x[i]), -vmax, vmax)
-    if box.rule in (CLAMP, FREE):  # the usual rules, in a loop that vectorises
+    if box.rule == REFLECT:  # the usual rules, in loops that vectorise
+        lower, upper = box.lower[d], box.upper[d]
+        for i in range(len(x)):
+            x[i], v[i] = bounce(x[i] + v[i], v[i], lower, upper)
+    elif box.rule in (CLAMP, FREE):
         lower, upper = (box.lower[d], box.upper[d]) if box.rule == CLAMP else (-np.inf, np.inf)
         for i in range(len(x)):
             x[i] = limit(x[i] + v[i], lower, upper)
     else:
         for i in range(len(x)):
-            x[i] = _advanced(team, d, i)
+            _advance(team, d, i)
 
 
 @inline
-def _advanced(team: Team, d: int, i: int) -> float:
-    """x + v, under the bound rule."""
-    anchor = team.x[d, i] if team.box.rule == REVERT else team.p[d, i]
-    return confine_coordinate(team.box, d, team.x[d, i] + team.v[d, i], anchor, team.rng)
+def _advance(team: Team, d: int, i: int) -> None:
+    """x <- x + v, under the bound rule."""
+    x, v, box = team.x[d, i], team.v[d, i], team.box
+    if box.rule == REFLECT:
+        team.x[d, i], team.v[d, i] = bounce(x + v, v, box.lower[d], box.upper[d])
+    else:
+        team.x[d, i] = confine_coordinate(box, d, x + v, x if box.rule == REVERT else team.p[d, i], team.rng)

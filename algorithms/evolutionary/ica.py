@@ -23,6 +23,7 @@ class ICA(Algorithm):
         "the Yarpiz program, whose parameter names it uses."
     )
     cost = 1.5
+    former_bounds = "clamp"
 
     population: int = Field(40, ge=2, description="countries")
     empires: int | None = Field(
@@ -34,7 +35,7 @@ class ICA(Algorithm):
     sigma: Positive = Field(0.1, description="deviation of a mutation, as a share of the range")
     pressure: float = Field(1.0, ge=0, le=500, description="selection pressure of the roulette")
     zeta: NonNegative = Field(0.1, description="weight of the colonies in an empire's cost")
-    bounds: RepairRule = "clamp"
+    bounds: RepairRule = "reflect"
 
     def resolve(self, dimension: int) -> Self:
         empires = self.empires or min(10, max(1, self.population // 4))

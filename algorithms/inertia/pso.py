@@ -17,13 +17,14 @@ class PSO(Algorithm):
     """Particle swarm with constriction. The whole swarm moves, and is then evaluated as a batch."""
 
     citation = "Clerc and Kennedy, IEEE Trans. Evol. Comput. 6(1), 2002, 58-73"
+    former_bounds = "clamp"
 
     population: int = Field(40, ge=2, description="particles")
     c1: NonNegative = Field(2.05, description="pull towards the particle's own best")
     c2: NonNegative = Field(2.05, description="pull towards its neighbourhood's best")
     topology: Literal["global", "ring"] = Field("global", description="the neighbourhood")
     vmax: Positive = Field(0.5, description="speed limit, as a share of the range")
-    bounds: BoundRule = "clamp"
+    bounds: BoundRule = "reflect"
 
     @model_validator(mode="after")
     def _constricts(self) -> Self:

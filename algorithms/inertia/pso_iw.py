@@ -16,6 +16,7 @@ class PSOIW(Algorithm):
 
     citation = "Shi and Eberhart, IEEE Int. Conf. Evol. Comput., 1998, 69-73"
     cost = 1.2
+    former_bounds = "clamp"
 
     population: int = Field(40, ge=2, description="particles")
     w_start: NonNegative = Field(0.9, description="inertia weight at the start")
@@ -23,7 +24,7 @@ class PSOIW(Algorithm):
     c1: NonNegative = Field(2.0, description="pull towards the particle's own best")
     c2: NonNegative = Field(2.0, description="pull towards the swarm's best")
     vmax: Positive = Field(0.5, description="speed limit, as a share of the range")
-    bounds: BoundRule = "clamp"
+    bounds: BoundRule = "reflect"
 
     def start(self, objective: Objective, rng: np.random.Generator) -> Swarm:
         return new_swarm(objective, rng, self.population, self.vmax, self.bounds)

@@ -16,6 +16,7 @@ class PSOTVAC(Algorithm):
 
     citation = "Ratnaweera, Halgamuge and Watson, IEEE Trans. Evol. Comput. 8(3), 2004, 240-255"
     cost = 1.2
+    former_bounds = "clamp"
 
     population: int = Field(40, ge=2, description="particles")
     w_start: NonNegative = Field(0.9, description="inertia weight at the start")
@@ -25,7 +26,7 @@ class PSOTVAC(Algorithm):
     c2_start: NonNegative = Field(0.5, description="pull towards the swarm's best, at the start")
     c2_end: NonNegative = Field(2.5, description="pull towards the swarm's best, at the end")
     vmax: Positive = Field(0.5, description="speed limit, as a share of the range")
-    bounds: BoundRule = "clamp"
+    bounds: BoundRule = "reflect"
 
     def start(self, objective: Objective, rng: np.random.Generator) -> Swarm:
         return new_swarm(objective, rng, self.population, self.vmax, self.bounds)

@@ -38,6 +38,7 @@ class Algorithm(BaseModel):
     # added after a release, so that runs which keep its default are not run again.
     revision: ClassVar[int] = 1
     added_later: ClassVar[tuple[str, ...]] = ()
+    former_bounds: ClassVar[str | None] = None  # an earlier release's default, which stored runs may have
 
     def resolve(self, dimension: int) -> "Algorithm":
         """Fill in the defaults that depend on the dimension; raise ValueError if it cannot run there."""

@@ -1,4 +1,4 @@
-"""The search box, and the five rules for a point that leaves it."""
+"""The search box, and the six rules for a point that leaves it."""
 
 from typing import Literal, NamedTuple, get_args
 
@@ -9,9 +9,10 @@ from .compiler import inline
 from .draws import Random, between
 from .objective import Objective
 
-BoundRule = Literal["clamp", "skip", "resample", "revert", "free"]
-RepairRule = Literal["clamp", "resample", "revert", "free"]  # for methods that evaluate every point
-CLAMP, SKIP, RESAMPLE, REVERT, FREE = range(5)
+# Checkpoints hold a rule by its place in this list, so a new one goes last.
+BoundRule = Literal["clamp", "skip", "resample", "revert", "free", "reflect"]
+RepairRule = Literal["clamp", "resample", "revert", "free", "reflect"]  # for methods that skip no point
+CLAMP, SKIP, RESAMPLE, REVERT, FREE, REFLECT = range(6)
 FAR = 1e100
 
 
@@ -69,4 +70,19 @@ def confine_coordinate(box: Box, d: int, value: float, anchor: float, rng: Rando
         return value
     if box.rule == RESAMPLE:
         return between(rng, anchor, bound)  # Vafashoar and Meybodi 2016, eq. 9
+    if box.rule == REFLECT:
+        return mirror(value, box.lower[d], box.upper[d])
     return anchor if box.rule == REVERT else bound
+
+
+@inline
+def mirror(value: float, lower: float, upper: float) -> float:
+    """Mirror at the bound that was crossed. An overshoot of more than the range stops at the other one."""
+    bound = limit(value, lower, upper)
+    return limit(bound + (bound - value), lower, upper)
+
+
+@inline
+def bounce(x: float, v: float, lower: float, upper: float) -> tuple[float, float]:
+    """The position and velocity under `reflect`, after a move to x: a wall takes all the speed."""
+    return mirror(x, lower, upper), v if limit(x, lower, upper) == x else 0.0

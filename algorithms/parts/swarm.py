@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Array, Record, copy, limit, record
-from .bounds import CLAMP, REVERT, BoundRule, Box, confine, new_box, start_points
+from .bounds import CLAMP, REFLECT, REVERT, BoundRule, Box, bounce, confine, new_box, start_points
 from .compiler import inline, kernel
 from .draws import Random, new_random, uniform_pair
 from .objective import Objective, Port, evaluate, evaluate_batch
@@ -69,7 +69,17 @@ def accelerate(swarm: Swarm, i: int, w: float, c1: float, c2: float, guide: Arra
 def move(swarm: Swarm, i: int) -> bool:
     """Limit v, add it to x and apply the bound rule. Return whether x is to be evaluated."""
     x, v, vmax, box = swarm.x[i], swarm.v[i], swarm.vmax, swarm.box
-    if box.rule == CLAMP:  # the usual rule, in one pass
+    if box.rule == REFLECT:
+        outside = False
+        for d in range(len(x)):
+            v[d] = step = limit(v[d], -vmax[d], vmax[d])
+            x[d] = moved = x[d] + step
+            outside |= limit(moved, box.lower[d], box.upper[d]) != moved
+        if outside:
+            for d in range(len(x)):
+                x[d], v[d] = bounce(x[d], v[d], box.lower[d], box.upper[d])
+        return True
+    if box.rule == CLAMP:
         for d in range(len(x)):
             v[d] = step = limit(v[d], -vmax[d], vmax[d])
             x[d] = limit(x[d] + step, box.lower[d], box.upper[d])

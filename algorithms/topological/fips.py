@@ -19,13 +19,14 @@ class FIPS(Algorithm):
 
     citation = "Mendes, Kennedy and Neves, IEEE Trans. Evol. Comput. 8(3), 2004, 204-210"
     cost = 1.3
+    former_bounds = "clamp"
 
     population: int = Field(40, ge=3, description="particles")
     chi: Positive = Field(0.7298, description="constriction factor")
     phi: Positive = Field(4.1, description="total pull, shared equally among the neighbours")
     include_self: bool = Field(False, description="whether a particle's own best pulls on it too")
     vmax: Positive = Field(0.2, description="speed limit, as a share of the range")
-    bounds: BoundRule = "clamp"
+    bounds: BoundRule = "reflect"
 
     def start(self, objective: Objective, rng: np.random.Generator) -> "State":
         offsets = [-1, 0, 1] if self.include_self else [-1, 1]

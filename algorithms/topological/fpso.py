@@ -26,6 +26,7 @@ class FPSO(Algorithm):
         "tries, and results depend strongly on them."
     )
     cost = 2.0
+    former_bounds = "clamp"
 
     population: int = Field(60, ge=3, description="particles")
     phi: Positive = Field(4.0, description="total pull, shared equally among the neighbours")
@@ -38,7 +39,7 @@ class FPSO(Algorithm):
         None, description="about how many generations the thinning takes; by default 4 times the population"
     )
     vmax: Positive = Field(0.2, description="speed limit, as a share of the range")
-    bounds: BoundRule = "clamp"
+    bounds: BoundRule = "reflect"
 
     def resolve(self, dimension: int) -> Self:
         return self.model_copy(

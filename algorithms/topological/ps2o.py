@@ -20,6 +20,7 @@ class PS2O(Algorithm):
     citation = "Chen, Zhu and Hu, Natural Computing 9, 2010, 659-682"
     reconstruction = "Swarms of 4 are a guess, as is following the better of the two adjacent swarms' bests."
     cost = 1.4
+    former_bounds = "clamp"
 
     population: int = Field(40, ge=2, description="particles in all the swarms together")
     swarms: int | None = Field(
@@ -28,7 +29,7 @@ class PS2O(Algorithm):
     chi: Positive = Field(0.729, description="constriction factor")
     c: NonNegative = Field(1.3667, description="pull towards each of the three bests")
     vmax: Positive = Field(0.2, description="speed limit, as a share of the range")
-    bounds: BoundRule = "clamp"
+    bounds: BoundRule = "reflect"
 
     def resolve(self, dimension: int) -> Self:
         swarms = self.swarms or max(2, self.population // 4)

@@ -15,8 +15,10 @@ from ..parts.algorithm import Algorithm
 from ..parts.arrays import Array
 from ..parts.bounds import new_box
 from ..parts.objective import Objective
+from .folding import fold
 
 REDRAWS = 100  # the library's number
+WIDEST = 1 / 3  # a coordinate's greatest deviation under `transform`, as in pycma
 BLOCK = 50_000  # coordinates that are worth drawing ahead of need
 
 
@@ -28,6 +30,7 @@ class CMAES(Algorithm):
         "Nomura and Shibata, arXiv:2402.01373"
     )
     cost = 250.0
+    former_bounds = "redraw"
 
     population: int | None = Field(
         None, ge=4, description="points a generation at first; by default 4 + 3 ln D"
@@ -36,8 +39,10 @@ class CMAES(Algorithm):
     max_population: int = Field(2048, ge=4, description="restarts do not raise the population beyond this")
     sigma: float = Field(0.2, gt=0, le=10, description="first step size, as a share of the range")
     separable: bool | None = Field(None, description="adapt variances only; by default above 100 dimensions")
-    bounds: Literal["redraw", "clamp", "free"] = Field(
-        "redraw", description="redraw: draw a point outside again, up to 100 times, then clamp it"
+    bounds: Literal["transform", "redraw", "clamp", "free"] = Field(
+        "transform",
+        description="transform: search without bounds, and fold each point smoothly into the range; "
+        "redraw: draw a point outside again, up to 100 times, then clamp it",
     )
 
     def resolve(self, dimension: int) -> Self:
@@ -67,8 +72,14 @@ class CMAES(Algorithm):
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
         strategy = object.__new__(self._library())
         strategy.__dict__ = state.strategy
-        units = draw(strategy, state.lower, state.upper, REDRAWS if self.bounds == "redraw" else 0, rng)
-        points = objective.start_lower + state.width * units
+        if self.bounds == "transform":
+            _limit_spread(strategy, np.where(np.isfinite(state.upper - state.lower), WIDEST, np.inf))
+            units = draw(strategy, -np.inf, np.inf, 0, rng)
+            placed = fold(units, state.lower, state.upper)
+        else:
+            redraws = REDRAWS if self.bounds == "redraw" else 0
+            units = placed = draw(strategy, state.lower, state.upper, redraws, rng)
+        points = objective.start_lower + state.width * placed
         if self.bounds != "free":  # rounding can overstep a bound
             points = points.clip(objective.lower, objective.upper)
         values = objective(points).clip(-1e300, 1e300)  # so that a plateau at infinity is seen as flat
@@ -110,7 +121,7 @@ class State:
     restarts: int
 
 
-def draw(strategy: Any, lower: Array, upper: Array, redraws: int, rng: np.random.Generator) -> Array:
+def draw(strategy: Any, lower: Any, upper: Any, redraws: int, rng: np.random.Generator) -> Array:
     """A generation. Each point is the first of `redraws` draws to fall inside, or one more, clamped."""
     axes = strategy._eigen_decomposition()
     if isinstance(axes, tuple):
@@ -161,6 +172,16 @@ def _draw_separable(
         points[rows, columns] = fresh = rng.normal(mean[columns], scale[columns])
         again = (fresh < lower[columns]) | (fresh > upper[columns])
     return points
+
+
+def _limit_spread(strategy: Any, widest: Array) -> None:
+    """The fold repeats the box endlessly, and a distribution that spans several copies never settles."""
+    covariance = strategy._C
+    variances = covariance if covariance.ndim == 1 else covariance.diagonal()
+    if (strategy._sigma**2 * variances > widest**2).any():
+        scale = np.minimum(1, widest / (strategy._sigma * np.sqrt(variances)))
+        strategy._C = covariance * (scale**2 if covariance.ndim == 1 else np.outer(scale, scale))
+        strategy._B = strategy._D = None  # the library's decomposition of the old one
 
 
 def _learn(strategy: Any, units: Array, values: Array) -> bool:

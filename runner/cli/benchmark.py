@@ -7,7 +7,7 @@ import typer
 
 from ..errors import InputError, unknown
 
-PARTS = "peers", "methods", "functions", "scaling", "sweeps", "overhead"
+PARTS = "peers", "accuracy", "fairness", "methods", "functions", "scaling", "sweeps", "overhead"
 
 
 def benchmark(
@@ -15,9 +15,9 @@ def benchmark(
         list[str] | None, typer.Argument(metavar="[PART]...", help=f"Of {', '.join(PARTS)}. [default: all]")
     ] = None,
 ) -> None:
-    """Measure speed and memory on this machine.
+    """Measure speed, memory and final errors on this machine.
 
-    All parts take about a quarter of an hour, during which nothing else should run.
+    All parts take about half an hour, during which nothing else should run.
 
     \b
     Example:

@@ -119,10 +119,14 @@ def _preview(grid: "Grid", folder: "Folder") -> None:
     from ..store.collector import Collector
     from ..store.manifest import check_ours
     from ..sweep.progress import duration
+    from ..sweep.upgrade import redone_runs
 
     check_ours(folder)
     seeds = grid.seeds if isinstance(grid.seeds, range) else set(grid.seeds)
-    stored = (run_id.rpartition("-") for run_id in Collector(folder, lambda _: None).done)
+    finished = Collector(folder, lambda _: None).done
+    for note in redone_runs(grid, folder, finished):
+        print(note, file=sys.stderr)
+    stored = (run_id.rpartition("-") for run_id in finished)
     done = Counter(digest for digest, _, seed in stored if int(seed) in seeds)
     left = [len(seeds) - (done[cell.digest] if done else 0) for cell in grid.cells]
     seconds = sum(runs * cell.cost for runs, cell in zip(left, grid.cells, strict=True))

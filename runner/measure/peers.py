@@ -101,7 +101,7 @@ def _pyswarms(_: str, name: str, dimension: int, seed: int, budget: int) -> floa
             dimension,
             options,
             (lower, upper),
-            bh_strategy="nearest",
+            bh_strategy="reflective",
             velocity_clamp=(-vmax, vmax),
         )
         return float(swarm.optimize(FORMULAS[name], budget // POPULATION, verbose=False)[0])

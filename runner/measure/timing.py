@@ -37,10 +37,12 @@ def timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[fl
         return time.process_time() - began, result
 
 
-def solve(name: str, problem: Any, budget: int, seed: int = 0, **parameters: Any) -> dict[str, Any]:
+def solve(
+    name: str, problem: Any, budget: int, seed: int = 0, target: float | None = None, **parameters: Any
+) -> dict[str, Any]:
     """A whole run, with all its bookkeeping."""
     algorithm = configure(algorithms.load(name), parameters, problem.dimension)
-    return Run(algorithm, problem, Stop(budget), seed).finish()
+    return Run(algorithm, problem, Stop(budget, target=target), seed).finish()
 
 
 def nanoseconds(name: str, problem: Any, budget: int, rounds: int = 3, **parameters: Any) -> float:

@@ -26,6 +26,7 @@ from .dispatch import Dispatcher
 from .in_process import InProcess
 from .record import record_grid
 from .task import Order
+from .upgrade import redone_runs
 
 CLUSTER_MEMORY = 2**40  # the launcher cannot see the nodes' memory before it joins
 
@@ -59,6 +60,8 @@ def run_sweep(grid: Grid, folder: Folder, workers: int | None = None, address: s
 
         dispatcher = Dispatcher(grid, folder, collector)
         if dispatcher.missing:
+            for note in redone_runs(grid, folder, collector.done):
+                print(note, file=sys.stderr)
             print(f"{grid.name}: {dispatcher.missing:,} of {grid.size:,} runs to do", file=sys.stderr)
             folder.remove(layout.TESTS)
             if collector.done:

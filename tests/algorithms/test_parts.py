@@ -94,6 +94,7 @@ def test_actions_are_drawn_by_their_probabilities():
     ("rule", "evaluated", "expected"),
     [
         (bounds.CLAMP, True, [1, 0.5, -1]),
+        (bounds.REFLECT, True, [-1, 0.5, 0]),
         (bounds.REVERT, True, [0.2, 0.5, 0.2]),
         (bounds.FREE, True, [3, 0.5, -2]),
         (bounds.SKIP, False, [3, 0.5, -2]),
@@ -109,3 +110,18 @@ def test_resample_lands_between_the_best_point_and_the_bound_crossed():
     box, rng = bounds.Box(-np.ones(1), np.ones(1), np.full(1, 2.0), bounds.RESAMPLE), fresh()
     landed = [bounds.confine_coordinate(box, 0, 3.0, 0.2, rng) for _ in range(2000)]
     assert stats.kstest(landed, "uniform", (0.2, 0.8)).pvalue > 0.001
+
+
+@pytest.mark.parametrize(
+    ("x", "upper", "expected"),
+    [
+        (2.5, 4, (2.5, 7)),
+        (4, 4, (4, 7)),
+        (4.5, 4, (3.5, 0)),
+        (0, 4, (2, 0)),
+        (9, 4, (1, 0)),
+        (-9, np.inf, (11, 0)),
+    ],
+)
+def test_a_wall_mirrors_a_particle_and_takes_its_speed(x, upper, expected):
+    assert bounds.bounce(float(x), 7.0, 1.0, float(upper)) == expected

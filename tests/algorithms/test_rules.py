@@ -1,5 +1,7 @@
 """Every registered algorithm is held to the same rules."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -47,8 +49,24 @@ def test_stays_within_uneven_bounds(name):
     run = new_run(name, in_python(slope, 5, lower, upper, vectorized=True), 1500)
     row, points = run.finish(), np.concatenate(seen)
     assert row["best_value"] == points.sum(1).min()
-    inside = ((points >= lower) & (points <= upper)).all()
-    assert inside or run.algorithm.bounds == "free"
+    assert ((points >= lower) & (points <= upper)).all()
+
+
+def test_stays_within_them_under_every_rule_but_free(name):
+    field = algorithms.load(name).model_fields.get("bounds")
+    rules = set(re.findall(r"'(\w+)'", str(field.annotation))) if field else {None}
+    assert rules >= {"free", "clamp"} or not field
+    for rule in sorted(rules):
+        seen = []
+
+        def slope(x, seen=seen):
+            seen.append(x.copy())
+            return x @ [1, -1, 1, -1]
+
+        settings = {"bounds": rule} if rule else {}
+        new_run(name, in_python(slope, 4, 0.1, 0.7, vectorized=True), 1500, **settings).finish()
+        points = np.concatenate(seen)
+        assert ((points >= 0.1) & (points <= 0.7)).all() == (rule != "free"), rule
 
 
 def test_survives_minus_infinity(name):

@@ -65,6 +65,10 @@ class Twin:
         if self.rule == "resample":
             for d in np.flatnonzero(inside != x):
                 inside[d] = self.p[i, d] + self.uniform() * (inside[d] - self.p[i, d])
+        if self.rule == "reflect":
+            return np.where(x > UPPER, 2 * UPPER - x, np.where(x < LOWER, 2 * LOWER - x, x)).clip(
+                LOWER, UPPER
+            )
         if self.rule == "revert":
             return np.where(inside == x, x, self.x[i])
         return x if self.rule in ("skip", "free") else inside
@@ -75,7 +79,10 @@ class Twin:
 
     def move(self, i, v):
         self.v[i] = np.clip(v, -self.vmax, self.vmax)
-        self.x[i] = self.confined(self.x[i] + self.v[i], i)
+        moved = self.x[i] + self.v[i]
+        self.x[i] = self.confined(moved, i)
+        if self.rule == "reflect":
+            self.v[i, (moved < LOWER) | (moved > UPPER)] = 0
 
     def remember(self, i, value):
         self.fx[i] = value

@@ -28,7 +28,7 @@ def test_gpso_refuses_a_first_step_outside_its_limits():
         algorithms.load("gpso")(gamma=5)
 
 
-@pytest.mark.parametrize("bounds", ["clamp", "skip"])
+@pytest.mark.parametrize("bounds", ["reflect", "clamp", "skip"])
 def test_dapso_sets_each_inertia_from_speed_and_aggregation(bounds):
     twin = Twin("dapso", 15, population=8, bounds=bounds)
     h = np.ones(8)
@@ -73,7 +73,8 @@ def test_pso_lp_leans_towards_g_while_a_particle_improves():
         for i in range(6):
             v = twin.velocity(i, w[i], *c[i])
             if not improved[i] and twin.uniform() < 0.3:
-                d, mutations = int(3 * twin.uniform()), mutations + 1
+                v[int(3 * twin.uniform())], mutations = 0, mutations + 1
+            for d in np.flatnonzero(v == 0):
                 v[d] = (2 * twin.uniform() - 1) * twin.vmax[d]
             improved[i] = twin.fly(i, v)
             c[i] = np.clip(c[i] * ([0.975, 1.05] if improved[i] else [1.07, 0.833]), 0.5, 2.5)
@@ -82,7 +83,7 @@ def test_pso_lp_leans_towards_g_while_a_particle_improves():
 
 
 def test_pso_lp_restarts_every_coordinate_that_has_stopped():
-    twin = Twin("pso-lp", 1, population=2)
+    twin = Twin("pso-lp", 1, population=2, bounds="free")
     state, run = twin.first, twin.run
     swarm = state.swarm
     swarm.x[:] = swarm.p[:] = swarm.g

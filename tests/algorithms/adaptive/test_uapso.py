@@ -57,7 +57,7 @@ def twin_of(name, **parameters):
     return Twin(name, 20, population=6, reward=0.2, penalty=0.1, **own, **parameters)
 
 
-@pytest.mark.parametrize("bounds", ["clamp", "skip"])
+@pytest.mark.parametrize("bounds", ["reflect", "clamp", "skip"])
 @pytest.mark.parametrize("name", NAMES[:2])
 def test_uapso_rewards_when_at_least_theta_of_the_swarm_improves(name, bounds):
     twin = twin_of(name, theta=0.5, bounds=bounds)
@@ -73,7 +73,7 @@ def test_uapso_rewards_when_at_least_theta_of_the_swarm_improves(name, bounds):
     assert twin.last("inertia") == pytest.approx(three[0].value)
 
 
-@pytest.mark.parametrize("bounds", ["clamp", "skip"])
+@pytest.mark.parametrize("bounds", ["reflect", "clamp", "skip"])
 @pytest.mark.parametrize("name", NAMES[2:])
 def test_iapso_rewards_each_particle_that_beats_its_last_position(name, bounds):
     twin = twin_of(name, bounds=bounds)

@@ -20,9 +20,9 @@ GROUPS = [[0, 1, 2], [3, 4], [5, 6]]
 
 
 class Plain:
-    def __init__(self, team, swarms, c, vmax, edge=5.0, fresh=False, function=rugged):
+    def __init__(self, team, swarms, c, vmax, bounds="reflect", fresh=False, function=rugged):
         self.x, self.v, self.p, self.draws = team.x.T, team.v.T, team.x.T.copy(), Draws(team.rng)
-        self.c, self.vmax, self.edge, self.fresh, self.function = c, vmax, edge, fresh, function
+        self.c, self.vmax, self.bounds, self.fresh, self.function = c, vmax, bounds, fresh, function
         values = [function(x) for x in self.x]
         self.fp, self.owners = np.tile(values, (swarms, 1)), [np.argmin(values)] * swarms
         self.g, self.fg = self.x[np.argmin(values)].copy(), min(values)
@@ -48,7 +48,10 @@ class Plain:
 
     def step(self, x, v, p, g, w, r1, r2):
         v = np.clip(w * v + self.c * r1 * (p - x) + self.c * r2 * (g - x), -self.vmax, self.vmax)
-        return np.clip(x + v, -self.edge, self.edge), v
+        wall = np.clip(x + v, -5, 5)
+        if self.bounds == "reflect":
+            return 2 * wall - (x + v), v * (wall == x + v)
+        return wall if self.bounds == "clamp" else x + v, v
 
     def swarm_turn(self, k, group, w):
         before, x, v = self.fg, self.x, self.v
@@ -74,10 +77,12 @@ class Plain:
 
 @pytest.mark.parametrize("order", ["swarm", "particle"])
 @pytest.mark.parametrize("values", ["stored", "fresh"])
-def test_cpso_s(order, values):
-    _, first, points = recorded("cpso-s", D, T, population=N, swarms=3, order=order, best_values=values)
+@pytest.mark.parametrize("bounds", ["reflect", "clamp", "free"])
+def test_cpso_s(order, values, bounds):
+    options = {"population": N, "swarms": 3, "order": order, "best_values": values, "bounds": bounds}
+    _, first, points = recorded("cpso-s", D, T, **options)
     assert not first.team.v.any()
-    plain = Plain(first.team, 3, 1.49, 10, fresh=values == "fresh")
+    plain = Plain(first.team, 3, 1.49, 10, bounds, fresh=values == "fresh")
     for t in range(T):
         for k, group in enumerate(GROUPS):
             getattr(plain, f"{order}_turn")(k, group, 0.9 - 0.5 * t / T)
@@ -90,7 +95,7 @@ def test_hybrids_trade_their_bests(name):
     order = first.team.coordinates
     assert sorted(order) == list(range(D))
     assert (list(order) != list(range(D))) == (name == "rcpso-h")
-    constants = (1.49, 10) if name == "cpso-h" else (1.49445, 2, np.inf, True)
+    constants = (1.49, 10) if name == "cpso-h" else (1.49445, 2, "reflect", True)
     plain, groups = Plain(first.team, 3, *constants), [order[group] for group in GROUPS]
     q, q_draws = first.whole, Draws(first.whole.rng)
     assert q.v.any() == first.team.v.any() == (name != "cpso-h")
@@ -119,7 +124,8 @@ def test_acpso(swarms, penalty, published):
     budget = {"budget": swarms * N * (T - 1), "unit": "published"} if published else {"budget": T}
     options = {"population": N, "swarms": swarms, "penalty": penalty, "as_published": published}
     run, first, points = recorded("acpso", D, **budget, **options, reward=0.2, symbiosis=10)
-    plain, table = Plain(first.team, swarms, 1.49445, 2, np.inf, fresh=True), first.table
+    plain = Plain(first.team, swarms, 1.49445, 2, "free" if published else "reflect", fresh=True)
+    table = first.table
     chances, learners = np.full((D, swarms), 1 / swarms), []
     for t in range(1, T + 1):
         if t > 10:
@@ -219,7 +225,7 @@ def test_eclcfpso(off):
             plain.particle_turn(k, group, w, 0 if "comprehensive_learning" in off else 0.3)
         if stagnant and "local_search" not in off:
             z = [[normal(plain.draws.rng) for _ in range(D)] for _ in range(10)]
-            for trial in np.clip(plain.g + z, -5, 5):
+            for trial in 2 * np.clip(plain.g + z, -5, 5) - (plain.g + z):
                 if (value := plain.f(trial)) < plain.fg:
                     plain.g, plain.fg = trial, value
         stalls = 0 if plain.fg < before else stalls + 1
@@ -241,7 +247,7 @@ def test_a_local_search_that_succeeds_replaces_the_context():
 @settings(derandomize=True, deadline=None, max_examples=40)
 @given(
     name=st.sampled_from(["acpso", "cpso-s", "cpso-h", "rcpso-h", "eclcfpso"]),
-    bounds=st.sampled_from(["clamp", "resample", "revert"]),
+    bounds=st.sampled_from(["reflect", "clamp", "resample", "revert"]),
     dimension=st.integers(1, 9),
     population=st.integers(4, 9),
 )

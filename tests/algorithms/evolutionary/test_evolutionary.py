@@ -69,7 +69,7 @@ def test_ga_breeds_mutates_and_keeps_the_best():
 
 
 def test_ica_assimilates_revolts_and_competes():
-    run, first, points = recorded("ica", 30, 25, bowl, population=12, empires=4)
+    run, first, points = recorded("ica", 30, 25, bowl, population=12, empires=4, bounds="clamp")
     x, values, draws, expected = first.x, first.values, Draws(first.rng), []
     assert values[:4].max() <= values[4:].min()
     empires = [[e, *(i for i in range(4, 12) if first.empire[i] == e)] for e in range(4)]  # rulers first

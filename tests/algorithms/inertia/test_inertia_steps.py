@@ -4,7 +4,7 @@ import pytest
 from runner import algorithms
 from support.twin import Twin
 
-RULES = ["clamp", "skip", "resample", "revert", "free"]
+RULES = ["reflect", "clamp", "skip", "resample", "revert", "free"]
 
 
 @pytest.mark.parametrize("bounds", RULES)

@@ -69,7 +69,7 @@ def test_ps2o_follows_p_its_own_swarm_and_the_better_swarm_next_door():
     twin.check()
 
 
-@pytest.mark.parametrize("bounds", ["resample", "clamp", "skip", "revert", "free"])
+@pytest.mark.parametrize("bounds", ["resample", "reflect", "clamp", "skip", "revert", "free"])
 def test_starling_turns_together_after_three_failures_in_a_row(bounds):
     twin = Twin(
         "starling", 25, lambda x: ripples(x) // 0.25, population=7, neighbours=3, copies=4, bounds=bounds

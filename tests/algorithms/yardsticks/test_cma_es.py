@@ -1,11 +1,13 @@
 from types import SimpleNamespace
 
+import cma
 import cmaes
 import numpy as np
 import pytest
 from scipy import stats
 
 from runner.algorithms.yardsticks.cma_es import CMAES, draw
+from runner.algorithms.yardsticks.folding import MARGIN, fold
 from support.replay import recorded, rugged
 from support.runs import built_in, in_python, new_run
 
@@ -86,3 +88,42 @@ def test_defaults_follow_the_dimension():
     ]
     with pytest.raises(ValueError, match="2 dimensions"):
         CMAES(separable=True).resolve(1)
+
+
+def test_the_fold_is_pycmas():
+    theirs = cma.transformations.BoxConstraintsLinQuadTransformation([[-1e9, 1e9]])
+    units = np.random.default_rng(0).uniform(-4, 5, 2000)
+    expected = theirs.transform((units - 0.5) * 2e9) / 2e9 + 0.5
+    np.testing.assert_allclose(fold(units, np.zeros(1), np.ones(1)), expected, atol=1e-8)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_fold_leaves_an_open_side_open():
+    lower, upper = np.array([0, -np.inf, -np.inf]), np.array([np.inf, 1, np.inf])
+    points = np.array([[9, -9, 9], [-9, 9, -9], [-MARGIN, 1 + MARGIN, 0]])
+    expected = [[9, -9, 9], [9 - 2 * MARGIN, -7 + 2 * MARGIN, -9], [0, 1, 0]]
+    np.testing.assert_allclose(fold(points, lower, upper), expected)
+
+
+def pycma_evaluations(problem, seed):
+    start = np.random.default_rng(seed).uniform(problem.lower, problem.upper)
+    options = {"bounds": [problem.lower, problem.upper], "seed": seed + 1, "verbose": -9, "ftarget": 1e-8}
+    strategy = cma.CMAEvolutionStrategy(start, 0.2 * (problem.upper - problem.lower)[0], options)
+    assert strategy.optimize(problem.error).result.fbest <= 1e-8
+    return strategy.countevals
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        lambda: in_python(lambda x: (x - 2).sum(), 6, 2, 30, optimum=0),
+        lambda: in_python(lambda x: ((x - [12, 0, 3, 9.9, -14]) ** 2).sum() - 20, 5, -10, 10, optimum=0),
+        lambda: built_in("cec2005/f5", 6),
+    ],
+    ids=["a corner", "an edge", "ridges that end on a wall"],
+)
+def test_it_reaches_an_optimum_on_a_wall_about_as_soon_as_pycma(problem):
+    rows = [new_run("cma-es", problem(), 20_000, seed, target=1e-8).finish() for seed in range(5)]
+    assert {row["stop_reason"] for row in rows} == {"target"}
+    theirs = np.median([pycma_evaluations(problem(), seed) for seed in range(5)])
+    assert np.median([row["evaluations"] for row in rows]) < 1.5 * theirs

@@ -1,0 +1,63 @@
+"""The final errors of `pso`, `de`, `lshade` and `cma-es`, beside those of independent implementations."""
+
+import tempfile
+from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from .. import api
+from ..analysis import Comparison
+from ..analysis.sources import select
+from ..analysis.table import probability
+from ..errors import InputError
+from ..results import Results
+from .timing import print_table
+
+# Ours, the other implementation in rivals.py, and the library that it needs.
+PAIRS = (
+    ("pso", "pygmo-pso", "pygmo"),
+    ("de", "pygmo-de", "pygmo"),
+    ("de", "scipy-de", "scipy"),
+    ("lshade", "minion-lshade", "minionpy"),
+    ("cma-es", "pycma", "cma"),
+)
+FUNCTIONS = "cec2005/f1", "cec2005/f5", "cec2005/f6", "cec2005/f10"
+DIMENSION, BUDGET, SEEDS, SOLVED = 30, 100_000, 25, 1e-8
+
+
+def measure() -> None:
+    if missing := sorted({library for *_, library in PAIRS if not find_spec(library)}):
+        raise InputError(f"this benchmark needs {', '.join(missing)}. Install with: pip install '.[peers]'")
+    grid = {
+        "name": "accuracy",
+        "plugins": Path(__file__).with_name("rivals.py"),
+        "algorithms": list(dict.fromkeys(name for pair in PAIRS for name in pair[:2])),
+        "functions": FUNCTIONS,
+        "dimensions": DIMENSION,
+        "evaluations": BUDGET,
+        "target": SOLVED,
+        "seeds": SEEDS,
+    }
+    with tempfile.TemporaryDirectory() as scratch:
+        results = api.launch(grid, scratch)
+    if results.failures:
+        raise RuntimeError(f"a run failed:\n{results.failures[0].traceback}")
+    for ours, theirs, _ in PAIRS:
+        _print_pair(select(replace(results, reference=ours), [ours, theirs]), theirs)
+
+
+def _print_pair(results: Results, theirs: str) -> None:
+    rows: list[list[Any]] = []
+    for duel in Comparison(results).duels.values():
+        sides = duel.first, duel.second
+        solved = [int((side.errors <= SOLVED).sum()) for side in sides]
+        medians = [side.score for side in sides]
+        rows.append([duel.first.case.function, *medians, *solved, probability(duel.p_value), duel.verdict])
+    print_table(
+        f"{results.reference} beside {theirs}",
+        ["", "Our median error", "Theirs", "We solve", "They solve", "p", "Verdict"],
+        rows,
+        f"{DIMENSION}-D, {BUDGET:,} evaluations, {SEEDS} seeds. A run is solved, and ends, at {SOLVED:g}. "
+        "By the rank-sum test, ours is better (+), worse (-) or not significantly different (=).",
+    )

@@ -1,0 +1,100 @@
+"""A plug-in of other libraries' implementations, with the settings that our four yardsticks have by default.
+
+Each library keeps its own way with bounds.
+"""
+
+from typing import Any
+
+import numpy as np
+
+import runner
+
+CHI, C = 0.729844, 2.05
+
+
+@runner.algorithm(name="pygmo-pso")
+def pygmo_pso(objective: runner.Objective, rng: np.random.Generator) -> None:
+    import pygmo
+
+    method = pygmo.pso(_budget(objective), CHI, C, C, max_vel=0.5, variant=5, neighb_type=1, seed=_seed(rng))
+    _evolve(method, 40, objective, rng)
+
+
+@runner.algorithm(name="pygmo-de")
+def pygmo_de(objective: runner.Objective, rng: np.random.Generator) -> None:
+    import pygmo
+
+    method = pygmo.de(_budget(objective), F=0.5, CR=0.9, variant=7, ftol=0, xtol=0, seed=_seed(rng))
+    _evolve(method, 100, objective, rng)
+
+
+@runner.algorithm(name="scipy-de")
+def scipy_de(objective: runner.Objective, rng: np.random.Generator) -> None:
+    from scipy.optimize import differential_evolution
+
+    differential_evolution(
+        lambda columns: objective(columns.T),
+        np.column_stack([objective.lower, objective.upper]),
+        strategy="rand1bin",
+        maxiter=_budget(objective),
+        mutation=0.5,
+        recombination=0.9,
+        init=rng.uniform(objective.lower, objective.upper, (100, objective.dimension)),
+        tol=0,
+        atol=-1,
+        polish=False,
+        updating="deferred",
+        vectorized=True,
+        rng=rng,
+    )
+
+
+@runner.algorithm(name="minion-lshade")
+def minion_lshade(objective: runner.Objective, rng: np.random.Generator) -> None:
+    import minionpy
+
+    minionpy.LSHADE(
+        lambda points: objective(points).tolist(),
+        list(zip(objective.lower.tolist(), objective.upper.tolist(), strict=True)),
+        maxevals=_budget(objective),
+        seed=_seed(rng),
+        options={"population_size": 18 * objective.dimension, "x_tol": 0.0},
+    ).optimize()
+
+
+@runner.algorithm(name="pycma")
+def pycma(objective: runner.Objective, rng: np.random.Generator) -> None:
+    """Restarted with twice the population, as ours is."""
+    import cma
+
+    options: dict[str, Any] = {"bounds": [objective.lower, objective.upper], "verbose": -9}
+    sigma = 0.2 * (objective.upper - objective.lower).max()
+    while True:
+        start = rng.uniform(objective.lower, objective.upper)
+        strategy = cma.CMAEvolutionStrategy(start, sigma, options | {"seed": _seed(rng)})
+        while not strategy.stop():
+            points = strategy.ask()
+            strategy.tell(points, objective(points).tolist())
+        options["popsize"] = 2 * strategy.popsize
+
+
+def _evolve(method: Any, size: int, objective: runner.Objective, rng: np.random.Generator) -> None:
+    import pygmo
+
+    class Problem:
+        def fitness(self, x: np.ndarray) -> list[float]:
+            return [objective(x)]
+
+        def get_bounds(self) -> tuple[np.ndarray, np.ndarray]:
+            return objective.lower, objective.upper
+
+    pygmo.algorithm(method).evolve(pygmo.population(Problem(), size, seed=_seed(rng)))
+
+
+def _budget(objective: runner.Objective) -> int:
+    assert objective.budget is not None
+    return objective.budget
+
+
+def _seed(rng: np.random.Generator) -> int:
+    return int(rng.integers(1, 2**31))

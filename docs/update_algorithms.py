@@ -17,6 +17,8 @@ def page() -> str:
         lines += ["", f"### {item['name']}", "", item["description"], "", f"Source: {item['citation']}."]
         if item["reconstruction"]:
             lines += ["", f"**Reconstruction.** {item['reconstruction']}"]
+        if item["caveat"]:
+            lines += ["", f"**Caveat.** {item['caveat']}"]
         lines += ["", f"| Parameter | Default at {SHOWN_DIMENSION}-D | Meaning |", "|---|---|---|"]
         for parameter in item["parameters"]:
             meaning = parameter["description"] or "the [bound rule](#bound-rules)"

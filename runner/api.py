@@ -26,26 +26,21 @@ def launch(
 ) -> "Results":
     """Run what `grid`, a file or a dict, still lacks in `out` (by default results/<name>)."""
     from .grid import build_grid, from_mapping, read_document
-    from .plugins.snapshot import vet
     from .sweep.launcher import folder_for, memory_limit, run_sweep
 
     document = from_mapping(grid) if isinstance(grid, Mapping) else read_document(Path(grid).expanduser())
     checked = build_grid(document, memory=memory_limit(address))
-    vet(checked.snapshots, in_process=workers == 0)
     return run_sweep(checked, folder_for(checked, out), workers, address)
 
 
 def resume(location: Location, *, workers: int | None = None, address: str | None = None) -> "Results":
     """Like `launch`, with the grid and the plug-ins that are kept in `location`."""
-    from .plugins.snapshot import vet
     from .store.folder import Folder
     from .sweep.launcher import memory_limit, run_sweep
     from .sweep.record import recall_grid
 
     folder = Folder(location)
-    kept = recall_grid(folder, memory_limit(address))
-    vet(kept.snapshots, in_process=workers == 0)
-    return run_sweep(kept, folder, workers, address)
+    return run_sweep(recall_grid(folder, memory_limit(address)), folder, workers, address)
 
 
 def load(location: Location) -> "Results":

@@ -12,7 +12,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError, Interrupted, MissingRunsWarning, StorageError
-from . import benchmark, compare, listing, plugins, remote, reproduce, sweeps
+from . import benchmark, check, compare, init, listing, remote, reproduce, sweeps
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -43,7 +43,7 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
 
 
 COMMANDS: dict[str, Callable[..., None]] = {
-    "init": plugins.init,
+    "init": init.init,
     "launch": sweeps.launch,
     "resume": sweeps.resume,
     "status": sweeps.status,
@@ -53,7 +53,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "report": compare.report,
     "reproduce": reproduce.reproduce,
     "list": listing.list_available,
-    "check": plugins.check,
+    "check": check.check,
     "benchmark": benchmark.benchmark,
 }
 for name, command in COMMANDS.items():

@@ -38,12 +38,20 @@ def list_available(
 
 def _algorithm_text(item: dict[str, Any]) -> str:
     defaults = ", ".join(f"{p['name']}={json.dumps(p['default'])}" for p in item["parameters"])
-    reconstruction = item["reconstruction"] and f"Reconstruction: {item['reconstruction']}"
-    lines = filter(
-        None,
-        [item["description"], item["citation"], reconstruction, defaults and f"Defaults at 30-D: {defaults}"],
+    remarks = {
+        "Reconstruction": item["reconstruction"],
+        "Caveat": item["caveat"],
+        "Defaults at 30-D": defaults,
+    }
+    lines = [
+        item["description"],
+        item["citation"],
+        *(f"{key}: {text}" for key, text in remarks.items() if text),
+    ]
+    wrapped = (
+        textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False)
+        for line in filter(None, lines)
     )
-    wrapped = (textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    ") for line in lines)
     return "\n".join([item["name"], *wrapped])
 
 

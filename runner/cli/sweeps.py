@@ -45,11 +45,13 @@ def launch(
       runner launch grid.toml --workers 4
     """
     from ..grid import build_grid, read_document
+    from ..plugins.snapshot import vet
     from ..sweep.launcher import folder_for, memory_limit, run_sweep
 
     checked = build_grid(read_document(grid), memory=memory_limit(address))
     folder = folder_for(checked, out)
     if dry_run:
+        vet(checked.snapshots, in_process=workers == 0)
         _preview(checked, folder)
     else:
         _conclude(run_sweep(checked, folder, workers, address))

@@ -1,4 +1,4 @@
-"""Whether each built-in is a fair rival by default: it solves a sphere anywhere, and has no pull to the centre.
+"""Whether each built-in is a fair rival: it solves a sphere anywhere, and has no pull to the centre.
 
 The caveats in `algorithms/caveats.py` quote these tables, and the tests hold every other method to them.
 """
@@ -46,8 +46,9 @@ def measure() -> None:
             f"Default settings at {dimension}-D: median errors, and the spheres solved",
             ["", "Shifted sphere", "Near a wall", *(f"{function}: centred, shifted" for function in TWINS)],
             [_row(name, dimension) for name in ALGORITHMS],
-            f"{10_000 * dimension:,} evaluations, {len(SEEDS)} seeds. A run is solved, and ends, at {SOLVED:g}. "
-            f"* marks errors that are significantly more than {FACTOR} times smaller on the centred function.",
+            f"{10_000 * dimension:,} evaluations, {len(SEEDS)} seeds. "
+            f"A run is solved, and ends, at {SOLVED:g}. "
+            f"* marks errors that are significantly more than {FACTOR} times smaller when centred.",
         )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..algorithms.caveats import CAVEATS
 from .catalog import Catalog
 from .functions import UserFunction
 
@@ -17,7 +18,8 @@ def algorithm_facts() -> list[dict[str, Any]]:
 
     catalog, items = Catalog(), []
     for name in catalog.names("algorithm"):
-        with catalog.find("algorithm", name).open() as kind:
+        source = catalog.find("algorithm", name)
+        with source.open() as kind:
             defaults = {}
             with suppress(ValueError):  # a parameter has no default
                 defaults = resolved_parameters(configure(kind, {}, SHOWN_DIMENSION))
@@ -33,6 +35,7 @@ def algorithm_facts() -> list[dict[str, Any]]:
                     ),
                     "citation": kind.citation,
                     "reconstruction": kind.reconstruction,
+                    "caveat": "" if source.origin else CAVEATS.get(name, ""),
                     "bounds": defaults.get("bounds"),
                     "parameters": parameters,
                 }

@@ -14,6 +14,7 @@ from typing import Any
 from ..cluster import ClusterError, connect
 from ..errors import InputError, Interrupted
 from ..grid import Grid
+from ..plugins.snapshot import vet
 from ..results import Results
 from ..store import layout
 from ..store.collector import Collector
@@ -44,6 +45,7 @@ def run_sweep(grid: Grid, folder: Folder, workers: int | None = None, address: s
     """Raises `Interrupted`, with everything saved, on Ctrl-C or SIGTERM."""
     if workers is not None and (workers < 0 or (workers == 0 and address)):
         raise InputError("workers must be 1 or more, or else 0, with no address, to run in this process.")
+    vet(grid.snapshots, in_process=workers == 0)
     pool: Any = InProcess() if workers == 0 else connect(address, workers)
     set_aside = partial(_set_aside, folder)
     manifest_is_damaged = check_ours(folder)

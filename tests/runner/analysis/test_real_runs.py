@@ -86,14 +86,14 @@ def test_two_versions_of_a_function_are_refused_whatever_else_the_folders_share(
 
     first = folder("a", "x.sum()", "de", 1)
     with pytest.raises(InputError, match=r"not the same problem .* version of its code"):
-        merged(first, folder("b", "x.sum() - 1", "random", 1))
-    assert doubts(first, folder("c", "x.sum()", "random", 0.5)) == [None]
+        merged(first, folder("b", "x.sum() - 1", "bbpso", 1))
+    assert doubts(first, folder("c", "x.sum()", "bbpso", 0.5)) == [None]
 
 
 def test_a_version_whose_runs_all_failed_is_another_problem_too(launch):
     folders = [
         launch(name, {"slope.py": FUNCTION.format(body)}, algorithms=name, functions="slope")
-        for name, body in (("de", "x.sum()"), ("random", "1 / 0"))
+        for name, body in (("de", "x.sum()"), ("bbpso", "1 / 0"))
     ]
     with pytest.raises(InputError, match="not the same problem"):
         merged(*folders)
@@ -104,7 +104,7 @@ def test_two_versions_of_a_scripts_function_are_refused_or_put_in_doubt(launch):
         runner.function(name="bowl", lower=-1, upper=1)(lambda x: x @ x + offset)
         return launch(name, functions="bowl", **changes)
 
-    first, other = folder("a", 0, algorithms="de"), folder("b", 1, algorithms="random")
+    first, other = folder("a", 0, algorithms="de"), folder("b", 1, algorithms="bbpso")
     with pytest.raises(InputError, match="not the same problem"):
         merged(first, folder("c", 1, algorithms=[{"name": "de", "label": "again"}]))
     if launch.has_versions:
@@ -116,12 +116,12 @@ def test_two_versions_of_a_scripts_function_are_refused_or_put_in_doubt(launch):
 
 def test_instances_are_kept_apart_unless_each_follows_its_seed(launch):
     one = launch("one", algorithms="de", functions=rotated(instance=1), seeds=[1])
-    free = launch("free", algorithms="random", functions=rotated())
+    free = launch("free", algorithms="bbpso", functions=rotated())
     with pytest.raises(InputError, match="instance is 1 in one and 2 in the other"):
-        merged(one, launch("two", algorithms="random", functions=rotated(instance=2)))
+        merged(one, launch("two", algorithms="bbpso", functions=rotated(instance=2)))
     with pytest.raises(InputError, match="instance is 1 in one and one for each seed"):
         merged(one, free)
-    more = launch("more", algorithms=["random", "de"], functions=rotated(), seeds=[7, 8])
+    more = launch("more", algorithms=["bbpso", "de"], functions=rotated(), seeds=[7, 8])
     assert [sample.n for sample in merged(free, more)] == [5, 2]
     assert doubts(free, more) == [None]
 
@@ -157,14 +157,14 @@ def test_settings_under_one_label_may_follow_the_dimension_but_not_the_function(
 
 
 def test_runs_that_stop_at_a_target_do_not_meet_runs_that_go_past_it(launch):
-    on, stopped = launch("on", algorithms="de"), launch("stopped", algorithms="random", target=1e9)
+    on, stopped = launch("on", algorithms="de"), launch("stopped", algorithms="bbpso", target=1e9)
     with pytest.raises(InputError, match="random stopped at the target 1e"):
         merged(on, stopped)
 
 
 def test_exports_that_are_pasted_together_are_checked_like_their_folders(launch, tmp_path):
     texts = []
-    for instance, algorithm in ((1, "de"), (2, "random")):
+    for instance, algorithm in ((1, "de"), (2, "bbpso")):
         folder = launch(algorithm, algorithms=algorithm, functions=rotated(instance=instance), seeds=[5, 6])
         command("compare", folder, "--export-runs", tmp_path / "runs.csv")
         texts.append((tmp_path / "runs.csv").read_text())
@@ -209,7 +209,7 @@ def test_an_optimizer_beats_itself_no_more_often_than_the_level_allows(tmp_path)
 @pytest.mark.parametrize("value", ["1e308", "-1.7e308", "1.7e308 * x[0]", "1e-322 * x[0]", "-float('inf')"])
 def test_a_function_at_the_end_of_the_floats_gets_a_report(value, tmp_path):
     (tmp_path / "slope.py").write_text(FUNCTION.format(value))
-    grid = small(algorithms=["de", "random"], functions="slope", plugins=str(tmp_path / "slope.py"))
+    grid = small(algorithms=["de", "bbpso"], functions="slope", plugins=str(tmp_path / "slope.py"))
     runner.launch(grid | {"evaluations": 20}, tmp_path / "out", workers=0)
     assert command("compare", tmp_path / "out", "--test", "welch").exit_code == 0
     assert command("report", tmp_path / "out").exit_code == 0

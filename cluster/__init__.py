@@ -1,18 +1,6 @@
-"""Run generator functions as Ray tasks, on a private instance or a cluster. Ray loads on first use."""
+"""Run generator functions as Ray tasks, on this machine or on a cluster. Ray loads on first use."""
 
-from .errors import ClusterError
-from .events import Event, Failed, Finished, Message, Task, Tick, Waiting
-from .pool import Pool, connect
+from .pool import Event, Failed, Finished, Message, Pool, Task, Tick, Waiting
+from .ray_pool import RayPool
 
-__all__ = [
-    "ClusterError",
-    "Event",
-    "Failed",
-    "Finished",
-    "Message",
-    "Pool",
-    "Task",
-    "Tick",
-    "Waiting",
-    "connect",
-]
+__all__ = ["Event", "Failed", "Finished", "Message", "Pool", "RayPool", "Task", "Tick", "Waiting"]

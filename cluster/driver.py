@@ -1,4 +1,4 @@
-"""Attach this process to a running Ray without giving up its signals or its terminal."""
+"""Attach this process to a running Ray, as its "driver", without giving up its signals or its terminal."""
 
 import logging
 import sys
@@ -6,19 +6,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from .environment import QUIET, replaced, variables
+from . import ray_internals
+from .environment import QUIET, attributes, variables
 
-with variables({}), replaced(sys, "excepthook", sys.excepthook):  # importing Ray changes both
+with variables({}), attributes((sys, "excepthook", sys.excepthook)):  # importing Ray changes both
     import ray
-    from ray._private import ray_constants, utils
-    from ray.job_config import JobConfig
 
-
-class _OwnImportPath(JobConfig):
-    """Ray puts the working directory first on workers' path, where a user's `runner.py` would shadow ours."""
-
-    def _runtime_env_has_working_dir(self) -> bool:
-        return True  # the one case in which it does not
+TOKEN_FIX = (
+    "Put the cluster's token (`ray get-auth-token` on its head prints it) in RAY_AUTH_TOKEN, or in a file "
+    "that RAY_AUTH_TOKEN_PATH names. For a cluster without authentication, set RAY_AUTH_MODE=disabled."
+)
 
 
 @contextmanager
@@ -26,17 +23,12 @@ def attached(
     address: str, import_path: Sequence[str] = (), runtime_env: dict[str, Any] | None = None
 ) -> Iterator[None]:
     """Be a driver of the Ray at `address`. Its workers search `import_path` first."""
-    config = _OwnImportPath(_py_driver_sys_path=list(reversed(import_path)))  # each is put in front in turn
     with variables({**QUIET, "RAY_ADDRESS": None}), silenced():
         try:
-            with (
-                replaced(utils, "set_sigterm_handler", lambda handler: None),
-                replaced(ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
-                replaced(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
-            ):
+            with attributes(*ray_internals.unobtrusive_init()):
                 ray.init(
                     address,
-                    job_config=config,
+                    job_config=ray_internals.job_config(import_path),
                     runtime_env=runtime_env,
                     configure_logging=False,
                     log_to_driver=False,
@@ -46,18 +38,13 @@ def attached(
             ray.shutdown()
 
 
-def forget_token() -> None:
-    """Ray remembers the first token that it reads; make it look again."""
-    ray._raylet.AuthenticationTokenLoader.instance().reset_cache()  # type: ignore[attr-defined]
-
-
 @contextmanager
 def silenced() -> Iterator[None]:
-    """Keep Ray's log off the terminal: whatever matters becomes an event or a ClusterError."""
+    """Keep Ray's log off the terminal: whatever matters becomes an event or an error."""
     logger = logging.getLogger("ray")
-    with (
-        replaced(logger, "handlers", [logging.NullHandler()]),
-        replaced(logger, "propagate", False),
-        replaced(ray._private.worker, "print_to_stdstream", lambda *_, **__: None),
+    with attributes(
+        (logger, "handlers", [logging.NullHandler()]),
+        (logger, "propagate", False),
+        ray_internals.no_printing(),
     ):
         yield

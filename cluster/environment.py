@@ -1,14 +1,25 @@
-"""Temporary changes to this process."""
+"""The settings that Ray and its workers run under, and temporary changes to this process."""
 
 import os
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 # Ray reads these as it is imported, in this process and in those it starts.
 QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # under `uv run`, Ray would upload the working directory
 }
+ONE_THREAD = dict.fromkeys(
+    [
+        "OMP_NUM_THREADS",
+        "OPENBLAS_NUM_THREADS",
+        "MKL_NUM_THREADS",
+        "VECLIB_MAXIMUM_THREADS",
+        "NUMEXPR_NUM_THREADS",
+        "NUMBA_NUM_THREADS",
+    ],
+    "1",
+)
 
 
 @contextmanager
@@ -24,14 +35,13 @@ def variables(changes: Mapping[str, str | None]) -> Iterator[None]:
 
 
 @contextmanager
-def replaced(owner: object, name: str, value: object) -> Iterator[None]:
-    """Set an attribute for the length of the block."""
-    before = getattr(owner, name)
-    setattr(owner, name, value)
-    try:
+def attributes(*changes: tuple[object, str, object]) -> Iterator[None]:
+    """Set each (owner, attribute, value) for the length of the block."""
+    with ExitStack() as undo:
+        for owner, name, value in changes:
+            undo.callback(setattr, owner, name, getattr(owner, name))
+            setattr(owner, name, value)
         yield
-    finally:
-        setattr(owner, name, before)
 
 
 def _apply(changes: Mapping[str, str | None]) -> None:

@@ -10,20 +10,19 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 from urllib.parse import urlsplit
 
-from .driver import forget_token, ray, ray_constants, silenced
-from .environment import variables
-from .errors import TOKEN_FIX, ClusterError
-from .head import OFFER, PYTHON, note_interpreter
+from ..errors import ClusterError, InputError
+from .driver import TOKEN_FIX, ray, silenced
+from .environment import ONE_THREAD, variables
+from .inside_job import OFFER, PYTHON, note_interpreter
+from .ray_internals import SETUP_HOOK_VARIABLE, forget_token, job_client
 from .shipping import packed_code
-from .worker import ONE_THREAD
 
 # isort: split
 import aiohttp
 import requests
-from ray.job_submission import JobDetails, JobSubmissionClient
+from ray.job_submission import JobDetails
 
 CONNECT_SECONDS = 5
 ANSWER_SECONDS = 120
@@ -32,8 +31,7 @@ OLDEST_PYTHON = (3, 11)
 JOB_VARIABLES = {
     **ONE_THREAD,
     "RAY_JOB_STOP_WAIT_TIME_S": "30",  # time to save, when stopped
-    # Given as `worker_process_setup_hook`, it would not reach the worker that starts the job.
-    ray_constants.WORKER_PROCESS_SETUP_HOOK_ENV_VAR: f"{note_interpreter.__module__}.note_interpreter",
+    SETUP_HOOK_VARIABLE: f"{note_interpreter.__module__}.note_interpreter",
 }
 
 
@@ -48,14 +46,6 @@ class Job:
     labels: Mapping[str, str]
 
 
-class _Client(JobSubmissionClient):
-    """Ray's own client would wait for ever on a silent address."""
-
-    def _do_request(self, method: str, endpoint: str, **options: Any) -> requests.Response:
-        patience = CONNECT_SECONDS if endpoint == "/api/version" else ANSWER_SECONDS
-        return super()._do_request(method, endpoint, timeout=(CONNECT_SECONDS, patience), **options)
-
-
 class Dashboard:
     """The cluster whose dashboard is at `url`."""
 
@@ -65,7 +55,7 @@ class Dashboard:
             forget_token()
         with self._explained(), variables({"RAY_ADDRESS": None, "RAY_API_SERVER_ADDRESS": None}):
             try:
-                self._client = _Client(self.url)
+                self._client = job_client(self.url, CONNECT_SECONDS, ANSWER_SECONDS)
             except (KeyError, TypeError, RuntimeError, requests.HTTPError, requests.JSONDecodeError):
                 raise ClusterError(
                     f"what listens at {self.url} is not a Ray dashboard. Its port is usually 8265."
@@ -73,17 +63,18 @@ class Dashboard:
 
     def check_versions(self) -> None:
         """A job runs on the cluster's interpreter, so that one need only be recent enough."""
-        theirs = self._client._server_ray_version or "unknown"
+        with self._explained():
+            theirs = self._client.get("/api/version").json()["ray_version"]
         if theirs.split(".")[:2] != ray.__version__.split(".")[:2]:
-            raise ClusterError(
+            raise InputError(
                 f"the cluster at {self.url} runs Ray {theirs}, but this is Ray {ray.__version__}. "
                 "Install the same version on both."
             )
         with self._explained():
-            answer = self._client._do_request("GET", "/api/v0/cluster_metadata")
+            answer = self._client.get("/api/v0/cluster_metadata")
             python = answer.json().get("data", {}).get("pythonVersion") if answer.ok else None
         if python and tuple(map(int, python.split(".")[:2])) < OLDEST_PYTHON:
-            raise ClusterError(f"the cluster at {self.url} runs Python {python}. It needs 3.11 or newer.")
+            raise InputError(f"the cluster at {self.url} runs Python {python}. It needs 3.11 or newer.")
 
     def submit(
         self, module: str, arguments: Sequence[str], labels: Mapping[str, str], folder: Path | None = None
@@ -149,7 +140,7 @@ class Dashboard:
         return job
 
     def download(self, module: str, arguments: Sequence[str], target: Path) -> None:
-        """Run a job that calls `head.offer`, and copy the file that it offers to `target`."""
+        """Run a job that calls `inside_job.offer`, and copy the file that it offers to `target`."""
         job_id = self.submit(module, arguments, labels={})
         try:
             name, digest = self._await_offer(job_id)
@@ -161,7 +152,7 @@ class Dashboard:
             if received.hexdigest() != digest:
                 raise ClusterError(f"the download from {self.url} was cut short or damaged. Try again.")
         finally:
-            with suppress(ClusterError), self._explained():
+            with suppress(InputError), self._explained():
                 self.stop(job_id)
                 self._client.delete_job(job_id)
 
@@ -170,7 +161,9 @@ class Dashboard:
             job, lines = self.job(job_id), self.log(job_id).split("\n")[:-1]
             if job.ended:
                 errors = [line.removeprefix("error: ") for line in lines if line.startswith("error: ")]
-                raise ClusterError(errors[-1] if errors else f"the cluster could not send it: {job.message}")
+                if errors:
+                    raise InputError(errors[-1])
+                raise ClusterError(f"the cluster could not send it: {job.message}")
             for line in lines:
                 if line.startswith(OFFER):
                     name, digest = json.loads(line.removeprefix(OFFER))
@@ -181,7 +174,7 @@ class Dashboard:
         with self._explained():
             node = self._client.get_job_info(job_id).driver_node_id
             query = {"node_id": node, "filename": name, "lines": -1, "timeout": 86_400}
-            with self._client._do_request("GET", "/api/v0/logs/file", params=query, stream=True) as answer:
+            with self._client.get("/api/v0/logs/file", params=query, stream=True) as answer:
                 answer.raise_for_status()
                 yield from answer.iter_content(2**20)
 
@@ -191,7 +184,7 @@ class Dashboard:
             with silenced():
                 yield
         except ray.exceptions.AuthenticationError:
-            raise ClusterError(f"the cluster at {self.url} needs the right token. {TOKEN_FIX}") from None
+            raise InputError(f"the cluster at {self.url} needs the right token. {TOKEN_FIX}") from None
         except (ConnectionError, requests.ConnectionError, requests.Timeout):
             raise ClusterError(
                 f"cannot reach a Ray dashboard at {self.url}. "
@@ -208,7 +201,7 @@ def _checked(url: str) -> str:
         parts = urlsplit(url)
         if parts.scheme in ("http", "https") and parts.hostname and parts.port != 0:
             return url
-    raise ClusterError(f"'{url}' is not the address of a Ray dashboard. Give one like http://head:8265.")
+    raise InputError(f"'{url}' is not the address of a Ray dashboard. Give one like http://head:8265.")
 
 
 def _job(details: JobDetails) -> Job:

@@ -1,6 +1,5 @@
 """Join a running cluster. Ray retries a hopeless connection for minutes, so the causes are checked first."""
 
-import json
 import os
 import platform
 import socket
@@ -9,53 +8,48 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 from urllib.parse import urlsplit
 
-from .driver import attached, forget_token, ray, silenced
-from .environment import variables
-from .errors import TOKEN_FIX, ClusterError
-from .session import Session
-from .shipping import installed_package, packed_code
-from .worker import ONE_THREAD
+from ..errors import ClusterError, InputError
+from .connection import Connection
+from .driver import TOKEN_FIX, attached, ray, silenced
+from .environment import ONE_THREAD, variables
+from .ray_internals import Head, address_of_own_cluster, came_with_job, forget_token
+from .shipping import packed_code
 
 ANSWER_SECONDS = 5
 
 
 @contextmanager
-def cluster_session(address: str, workers: int | None) -> Iterator[Session]:
+def join_cluster(address: str, workers: int | None) -> Iterator[Connection]:
     with ExitStack() as stack:
         with silenced(), variables({}):
             address = _find(address)
             _inspect(address)
         with ExitStack() as upload:
             runtime_env: dict[str, Any] = {}
-            if not _sent_as_job():
+            if not came_with_job():
                 runtime_env = {"py_modules": [upload.enter_context(packed_code())], "env_vars": ONE_THREAD}
             try:
                 stack.enter_context(attached(address, runtime_env=runtime_env))
             except (ConnectionError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
                 raise ClusterError(f"cannot join the Ray cluster at {address}: {error}") from None
-        yield Session(workers)
+        yield Connection(workers)
 
 
-def check_versions(address: str, ray_version: str, python_version: str) -> None:
+def _check_versions(address: str, ray_version: str, python_version: str) -> None:
     parts = 2 if os.environ.get("RAY_DEFAULT_PYTHON_VERSION_MATCH_LEVEL") == "minor" else 3
     here = platform.python_version()
     if ray_version != ray.__version__ or python_version.split(".")[:parts] != here.split(".")[:parts]:
-        raise ClusterError(
+        raise InputError(
             f"the cluster at {address} runs Ray {ray_version} on Python {python_version}, but this is "
             f"Ray {ray.__version__} on Python {here}. Install the same versions on both."
         )
-
-
-def _sent_as_job() -> bool:
-    """Whether this code came with a Ray job, whose workers inherit it."""
-    return "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ and "py_modules_files" in installed_package().parts
 
 
 def _find(address: str) -> str:
     """The head's host:port, once something is known to listen there."""
     if address == "auto":
         try:
-            address = ray._private.services.get_ray_address_from_environment("auto", None)
+            address = address_of_own_cluster()
         except ConnectionError:
             raise ClusterError(
                 "no Ray cluster runs on this machine. Start one with `ray start`, or leave the address out."
@@ -66,7 +60,7 @@ def _find(address: str) -> str:
     except ValueError:
         host = port = None
     if "/" in address or not host or not port:
-        raise ClusterError(
+        raise InputError(
             f"'{address}' is not the address of a Ray head. Give host:port (usually port 6379) or 'auto'; "
             "a dashboard's http:// address goes with `runner submit`."
         )
@@ -101,26 +95,18 @@ def _not_a_head(address: str) -> ClusterError:
 
 
 def _inspect(address: str) -> None:
-    from ray._common.usage.usage_constants import CLUSTER_METADATA_KEY
-    from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
-    from ray._private.ray_constants import KV_NAMESPACE_CLUSTER
-    from ray._raylet import GcsClient  # type: ignore[attr-defined]
-
     forget_token()
     try:
-        ensure_token_if_auth_enabled(create_token_if_missing=False)
-        head = GcsClient(address=address)
-        metadata = head.internal_kv_get(CLUSTER_METADATA_KEY, KV_NAMESPACE_CLUSTER, timeout=ANSWER_SECONDS)
-        nodes = head.get_all_node_info(timeout=ANSWER_SECONDS)
+        head = Head(address)
+        versions, has_node_here = head.versions(ANSWER_SECONDS), head.has_node_here(ANSWER_SECONDS)
     except ray.exceptions.AuthenticationError:
-        raise ClusterError(f"the cluster at {address} needs the right token. {TOKEN_FIX}") from None
+        raise InputError(f"the cluster at {address} needs the right token. {TOKEN_FIX}") from None
     except (ray.exceptions.RayError, OSError):
         raise _not_a_head(address) from None
-    if metadata:
-        versions = json.loads(metadata)
-        check_versions(address, versions["ray_version"], versions["python_version"])
-    if not {node.hex() for node in nodes} & ray._private.services.find_node_ids():
-        raise ClusterError(
+    if versions:
+        _check_versions(address, *versions)
+    if not has_node_here:
+        raise InputError(
             f"this machine is not a node of the cluster at {address}. Use `runner submit`, "
             f"or join it first with `ray start --address={address} --num-cpus=0`."
         )

@@ -1,71 +1,77 @@
-"""The pool: a connection to Ray, and the tasks that run over it."""
+"""What a pool of workers does, what goes into it, and what comes out."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, closing
-from typing import TYPE_CHECKING, Any, Self
-
-from .events import Event, Task
-
-if TYPE_CHECKING:
-    from .session import Session
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Protocol, Self
 
 
-def connect(address: str | None = None, workers: int | None = None) -> "Pool":
-    """A pool on the cluster at `address` (host:port or "auto") that runs at most `workers` tasks at once.
+@dataclass(frozen=True)
+class Task:
+    """One call of the pool's function."""
 
-    With no address it uses the Ray that this process has initialised, or else a private instance.
-    Nothing starts before the `with` block is entered, so a signal handler can hold the pool from the outset.
+    key: str
+    arguments: Callable[[], tuple[Any, ...]]  # called for each attempt, so a retry can start further on
+    timeout: float | None = None  # seconds that one attempt may run; time in a queue does not count
+    preparation: float = 0  # further seconds allowed for the first item; the timeout then counts from it
+
+
+@dataclass(frozen=True)
+class Message:
+    """An item that a task yielded."""
+
+    key: str
+    item: Any
+
+
+@dataclass(frozen=True)
+class Finished:
+    """The task's function returned, at its end or because it was asked to stop."""
+
+    key: str
+
+
+@dataclass(frozen=True)
+class Failed:
+    """The task raised, ran out of time, or lost its worker too often."""
+
+    key: str
+    cause: str
+    traceback: str
+
+
+@dataclass(frozen=True)
+class Waiting:
+    """No task can start. Sent once for each such spell."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Tick:
+    """Time has passed: a chance to redraw or save."""
+
+
+Event = Message | Finished | Failed | Waiting | Tick
+
+
+class Pool(Protocol):
+    """Runs generator functions, and reports what they yield.
+
+    Nothing starts before its `with` block is entered, so a signal handler can hold the pool from the outset.
     """
-    return Pool(address, workers)
 
+    def __enter__(self) -> Self: ...
 
-class Pool:
-    """Runs generator functions on Ray and reports what they yield. See `connect`."""
+    def __exit__(self, *exception: object) -> None: ...
 
-    def __init__(self, address: str | None, workers: int | None) -> None:
-        if workers is not None and workers < 1:
-            raise ValueError("a pool needs at least one worker")
-        self._address = address
-        self._workers = workers
-        self._stopped = False
-        self._session: Session | None = None  # stays None if the pool is stopped while it starts
-        self._cleanup = ExitStack()
-
-    def __enter__(self) -> Self:
-        from .connection import open_session
-
-        self._session = self._cleanup.enter_context(
-            open_session(self._address, self._workers, lambda: self._stopped)
-        )
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self._session = None
-        self._cleanup.close()
-
-    @property
-    def slots(self) -> int:
-        """The CPUs that may be used now."""
-        return self._session.slots if self._session else 0
-
-    def share(self, value: Any) -> Any:
+    def share(self, value: object) -> object:
         """Send a constant once. The handle goes directly in an arguments tuple, and arrives as the value."""
-        return self._session.share(value) if self._session else value
 
     def run(self, function: Callable[..., Iterable[Any]], tasks: Iterable[Task]) -> Iterator[Event]:
         """Run `function(stopping, *task.arguments())` for each task, in order, with one CPU each.
 
         `stopping()` turns true soon after `stop`; the function then has a few seconds to yield and return.
         """
-        if self._session is None:
-            if self._stopped:
-                return iter(())
-            raise RuntimeError("enter the pool's `with` block before running tasks")
-        from .scheduler import Scheduler
-
-        events: Generator[Event] = Scheduler(self._session, function, tasks, lambda: self._stopped).events()
-        return self._cleanup.enter_context(closing(events))  # an abandoned loop ends before Ray does
 
     def stop(self) -> None:
         """Start no more tasks, and ask the running ones to end. Safe in a signal handler."""
-        self._stopped = True

@@ -11,9 +11,9 @@ from typing import Any
 import ray
 from ray import exceptions
 
-from .errors import ClusterError
-from .events import Event, Failed, Finished, Message, Task, Tick, Waiting
-from .session import Session
+from ..errors import ClusterError
+from .connection import Connection
+from .pool import Event, Failed, Finished, Message, Task, Tick, Waiting
 from .worker import Raised, Started
 
 TICK_SECONDS = 0.1
@@ -37,18 +37,18 @@ class Attempt:
 class Scheduler:
     def __init__(
         self,
-        session: Session,
+        connection: Connection,
         function: Callable[..., Iterable[Any]],
         tasks: Iterable[Task],
         stopped: Callable[[], bool],
     ) -> None:
-        self._session = session
+        self._connection = connection
         self._function = function
         self._fresh = (Attempt(task) for task in tasks)
         self._stopped = stopped
         self._stop_key = uuid.uuid4().hex.encode()
         self._retries: deque[Attempt] = deque()
-        self._flying: dict[ray.ObjectRefGenerator, Attempt] = {}
+        self._in_flight: dict[ray.ObjectRefGenerator, Attempt] = {}
         self._next_tick = 0.0
         self._last_activity = time.monotonic()
         self._said_waiting = False
@@ -57,29 +57,31 @@ class Scheduler:
         try:
             while not self._stopped():
                 self._submit()
-                if not self._flying:
+                if not self._in_flight:
                     break
                 yield from self._receive()
                 yield from self._tick()
             yield from self._wind_down()
         finally:
-            for stream in list(self._flying):
+            for stream in list(self._in_flight):
                 self._kill(stream)
 
     def _submit(self) -> None:
         # A task queued behind each CPU hides the round trip. But Ray starts whatever it has room for,
         # so a limit on running tasks has to be a limit on submitted ones.
-        room = 2 * max(self._session.slots, 1)
-        room = min(room, self._session.workers or room)
-        while len(self._flying) < room and not self._stopped():
+        room = 2 * max(self._connection.slots, 1)
+        room = min(room, self._connection.workers or room)
+        while len(self._in_flight) < room and not self._stopped():
             attempt = self._retries.popleft() if self._retries else next(self._fresh, None)
             if attempt is None:
                 return
-            stream = self._session.attempt.remote(self._stop_key, self._function, *attempt.task.arguments())
-            self._flying[stream] = attempt
+            stream = self._connection.attempt.remote(
+                self._stop_key, self._function, *attempt.task.arguments()
+            )
+            self._in_flight[stream] = attempt
 
     def _ready(self, timeout: float) -> list[ray.ObjectRefGenerator]:
-        streams = list(self._flying)
+        streams = list(self._in_flight)
         if streams and ray.wait(streams, timeout=timeout)[0]:
             return ray.wait(streams, num_returns=len(streams), timeout=0)[0]
         return []
@@ -91,12 +93,12 @@ class Scheduler:
                 yield event
 
     def _read(self, stream: ray.ObjectRefGenerator) -> Event | None:
-        attempt = self._flying[stream]
+        attempt = self._in_flight[stream]
         key = attempt.task.key
         try:
             item = ray.get(next(stream))
         except StopIteration:
-            del self._flying[stream]
+            del self._in_flight[stream]
             return None if attempt.started is None else Finished(key)
         except exceptions.RuntimeEnvSetupError as error:
             raise ClusterError(f"a node could not install the code sent to it: {error}") from None
@@ -112,7 +114,7 @@ class Scheduler:
         if attempt.allowance:
             attempt.started, attempt.allowance = time.monotonic(), 0
         if isinstance(item, Raised):
-            del self._flying[stream]
+            del self._in_flight[stream]
             return Failed(key, item.cause, item.traceback)
         return Message(key, item)
 
@@ -136,7 +138,7 @@ class Scheduler:
         yield Tick()
 
     def _expire(self, now: float) -> Iterator[Failed]:
-        for stream, attempt in list(self._flying.items()):
+        for stream, attempt in list(self._in_flight.items()):
             limit = attempt.task.timeout
             if limit is None or attempt.started is None or now - attempt.started <= limit + attempt.allowance:
                 continue
@@ -145,12 +147,12 @@ class Scheduler:
                 yield Failed(attempt.task.key, f"timed out after {limit:g} s", "")
 
     def _explain_wait(self, now: float) -> Iterator[Waiting]:
-        if self._said_waiting or not self._flying:
+        if self._said_waiting or not self._in_flight:
             return
         quiet = now - self._last_activity
-        if self._session.slots == 0 and quiet > NO_CPU_SECONDS:
+        if self._connection.slots == 0 and quiet > NO_CPU_SECONDS:
             reason = "the cluster has no CPUs; work starts when a node with CPUs joins"
-        elif quiet > BUSY_SECONDS and all(attempt.started is None for attempt in self._flying.values()):
+        elif quiet > BUSY_SECONDS and all(attempt.started is None for attempt in self._in_flight.values()):
             reason = "the cluster has no free CPU yet; other jobs hold them, or its workers are slow to start"
         else:
             return
@@ -159,28 +161,28 @@ class Scheduler:
 
     def _wind_down(self) -> Iterator[Event]:
         """Drop what is queued, and relay the last words of what runs."""
-        if not self._flying:
+        if not self._in_flight:
             return
         deadline = time.monotonic() + GRACE_SECONDS
-        told = self._session.raise_flag(self._stop_key)
+        told = self._connection.set_stop_flag(self._stop_key)
         speaking = set(self._ready(0))
-        for stream, attempt in list(self._flying.items()):
+        for stream, attempt in list(self._in_flight.items()):
             if attempt.started is None and stream not in speaking:
                 self._kill(stream)
-        while self._flying and time.monotonic() < deadline:
-            told = told or self._session.raise_flag(self._stop_key)
+        while self._in_flight and time.monotonic() < deadline:
+            told = told or self._connection.set_stop_flag(self._stop_key)
             yield from self._receive()
             yield from self._tick()
         # A slow consumer must not cost the work of tasks that did save in time.
-        for stream in list(self._flying):
+        for stream in list(self._in_flight):
             if not _has_ended(stream):
                 self._kill(stream)
         while self._ready(TICK_SECONDS):
             yield from self._receive()
-        self._session.remove_flag(self._stop_key)
+        self._connection.remove_stop_flag(self._stop_key)
 
     def _kill(self, stream: ray.ObjectRefGenerator) -> None:
-        del self._flying[stream]
+        del self._in_flight[stream]
         ray.cancel(stream, force=True)
 
 

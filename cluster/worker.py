@@ -7,20 +7,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-NAMESPACE = b"swarm-runner"  # of the stop flags in Ray's key-value store
-POLL_SECONDS = 0.25
+from .ray_internals import Head, is_termination
 
-ONE_THREAD = dict.fromkeys(
-    [
-        "OMP_NUM_THREADS",
-        "OPENBLAS_NUM_THREADS",
-        "MKL_NUM_THREADS",
-        "VECLIB_MAXIMUM_THREADS",
-        "NUMEXPR_NUM_THREADS",
-        "NUMBA_NUM_THREADS",
-    ],
-    "1",
-)
+POLL_SECONDS = 0.25
 
 
 @dataclass(frozen=True)
@@ -46,10 +35,8 @@ class StopFlag:
 
     def __call__(self) -> bool:
         if not self._raised and time.monotonic() >= self._next_poll:
-            from ray.experimental.internal_kv import internal_kv_get_gcs_client
-
             with suppress(Exception):  # a slow head must not fail the task
-                self._raised = internal_kv_get_gcs_client().internal_kv_exists(self.key, NAMESPACE, timeout=1)
+                self._raised = Head().has_flag(self.key, seconds=1)
             self._next_poll = time.monotonic() + POLL_SECONDS
         return self._raised
 
@@ -69,6 +56,6 @@ def attempt(stop_key: bytes, function: Callable[..., Iterable[Any]], *arguments:
         for item in function(_stopping, *arguments):  # noqa: UP028 (`yield from` would pass on Ray's send())
             yield item
     except (Exception, SystemExit) as error:
-        if hasattr(error, "ray_terminate_msg"):  # SIGTERM: the worker is lost, and the task is tried again
+        if is_termination(error):  # the worker is lost, and the task is tried again
             raise
         yield Raised(f"{type(error).__name__}: {error}".removesuffix(": "), traceback.format_exc())

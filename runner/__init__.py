@@ -7,13 +7,14 @@ if TYPE_CHECKING:
     from .algorithms.parts.algorithm import Algorithm
     from .algorithms.parts.objective import Objective
     from .api import launch, load, minimize, problem, resume
-    from .errors import InputError, MissingRunsWarning, StorageError
+    from .errors import ClusterError, InputError, MissingRunsWarning, StorageError
     from .plugins.definitions import algorithm, function
     from .results import Results
 
 __version__ = "0.1.0"
 __all__ = [
     "Algorithm",
+    "ClusterError",
     "InputError",
     "MissingRunsWarning",
     "Objective",
@@ -33,7 +34,7 @@ _HOMES = {
     "algorithms.parts.algorithm": ["Algorithm"],
     "algorithms.parts.objective": ["Objective"],
     "api": ["launch", "load", "minimize", "problem", "resume"],
-    "errors": ["InputError", "MissingRunsWarning", "StorageError"],
+    "errors": ["ClusterError", "InputError", "MissingRunsWarning", "StorageError"],
     "plugins.definitions": ["algorithm", "function"],
     "results": ["Results"],
 }

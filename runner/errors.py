@@ -8,6 +8,10 @@ class InputError(ValueError):
     """Bad input. The message names the cause and the fix; commands print it and exit 2."""
 
 
+class ClusterError(InputError):
+    """Ray cannot be started or reached, or was lost. Saved work is kept, and a later launch continues it."""
+
+
 class StorageError(OSError):
     """The results location cannot be read or written. Commands print the message and exit 2."""
 

@@ -2,15 +2,13 @@
 
 import shlex
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path, PurePosixPath
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import InputError
+from ..errors import ClusterError, InputError
 
 if TYPE_CHECKING:
     from ..cluster.jobs import Dashboard
@@ -57,14 +55,14 @@ def submit(
 
     from ..remote.submit import submit_sweep
 
-    with _reach(address) as dashboard:
-        job_id = submit_sweep(dashboard, checked, location, workers)
-        print(job_id, flush=True)
-        if wait:
-            _follow(dashboard, job_id, location)
-        else:
-            _hint("See its progress with", dashboard, "job", "log", job_id, "--follow")
-            _hint_results(dashboard, location)
+    dashboard = _reach(address)
+    job_id = submit_sweep(dashboard, checked, location, workers)
+    print(job_id, flush=True)
+    if wait:
+        _follow(dashboard, job_id, location)
+    else:
+        _hint("See its progress with", dashboard, "job", "log", job_id, "--follow")
+        _hint_results(dashboard, location)
 
 
 def job_status(
@@ -79,8 +77,8 @@ def job_status(
     """
     from ..remote.submit import RESULTS, find_sweep, sweeps
 
-    with _reach(address) as dashboard:
-        found = [find_sweep(dashboard, job_id)] if job_id else sweeps(dashboard)
+    dashboard = _reach(address)
+    found = [find_sweep(dashboard, job_id)] if job_id else sweeps(dashboard)
     for one in found:
         print(f"{one.id}  {one.state:9}  {datetime.fromtimestamp(one.started):%F %R}  {one.labels[RESULTS]}")
     if not found:
@@ -100,12 +98,12 @@ def job_log(
     """
     from ..remote.submit import RESULTS, find_sweep
 
-    with _reach(address) as dashboard:
-        found = find_sweep(dashboard, job_id)
-        if follow:
-            _follow(dashboard, found.id, found.labels[RESULTS])
-        else:
-            print(dashboard.log(found.id), end="")
+    dashboard = _reach(address)
+    found = find_sweep(dashboard, job_id)
+    if follow:
+        _follow(dashboard, found.id, found.labels[RESULTS])
+    else:
+        print(dashboard.log(found.id), end="")
 
 
 def job_stop(address: Address, job_id: JobId = None) -> None:
@@ -117,8 +115,8 @@ def job_stop(address: Address, job_id: JobId = None) -> None:
     """
     from ..remote.submit import find_sweep
 
-    with _reach(address) as dashboard:
-        found = dashboard.stop(find_sweep(dashboard, job_id).id)
+    dashboard = _reach(address)
+    found = dashboard.stop(find_sweep(dashboard, job_id).id)
     print(f"{found.id}  {found.state}")
 
 
@@ -144,8 +142,7 @@ def fetch(
 
     location = _location(location)
     local = Folder(f"results/{PurePosixPath(location.partition('?')[0]).name}" if out is None else out)
-    with _reach(address) as dashboard:
-        results = fetch_results(dashboard, location, local)
+    results = fetch_results(_reach(address), location, local)
     failed = f", {len(results.failures):,} failed" if results.failures else ""
     print(f"{local.location}: {results.runs.num_rows:,} of {results.plan.num_rows:,} runs{failed}")
 
@@ -160,15 +157,10 @@ def _location(text: str) -> str:
     return text if is_url else str(PurePosixPath(text))
 
 
-@contextmanager
-def _reach(address: str) -> Iterator["Dashboard"]:
-    from ..cluster import ClusterError
+def _reach(address: str) -> "Dashboard":
     from ..cluster.jobs import Dashboard
 
-    try:
-        yield Dashboard(address)
-    except ClusterError as error:
-        raise InputError(str(error)) from None
+    return Dashboard(address)
 
 
 def _follow(dashboard: "Dashboard", job_id: str, location: str) -> None:
@@ -182,7 +174,7 @@ def _follow(dashboard: "Dashboard", job_id: str, location: str) -> None:
         raise typer.Exit(130)
     if ended.exit_code not in (0, 1, 2, 130):
         cause = ended.message.partition("\n")[0]
-        raise InputError(
+        raise ClusterError(
             f"job {job_id} ended unexpectedly. Submit the grid again to continue. Ray says: {cause}"
         )
     if ended.exit_code in (0, 1):

@@ -15,7 +15,7 @@ dimensions = 300
 evaluations = "1M"
 seeds = 10
 """
-BARE_RAY = "from runner.cluster import connect\nwith connect(): pass"
+BARE_RAY = "from runner.cluster import RayPool\nwith RayPool(): pass"
 
 
 def measure() -> None:

@@ -32,7 +32,7 @@ def sweep(location: str, workers: str) -> int:
 
 
 def pack(location: str) -> int:
-    from ..cluster.head import offer
+    from ..cluster.inside_job import offer
     from .archive import pack
 
     offer(partial(pack, lasting(location)))

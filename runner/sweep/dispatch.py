@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from ..cluster import Event, Failed, Message, Task, Waiting
+from ..cluster import Event, Failed, Message, Pool, Task, Waiting
 from ..grid import Grid
 from ..plugins.snapshot import own_changes_ignored
 from ..results import Failure
@@ -45,21 +45,21 @@ class Dispatcher:
         self.missing = missing
         self._meter = Meter(grid.size, grid.size - missing, work)
 
-    def run(self, pool: Any, order: Order) -> None:
+    def run(self, pool: Pool, order: Order) -> None:
         run_here = self._grid.snapshots if isinstance(pool, InProcess) else []
         with own_changes_ignored(run_here), pool, self._meter:
             for event in pool.run(perform, self._tasks(pool.share(order))):
                 self._handle(event)
                 self._meter.refresh()
 
-    def _tasks(self, order: Any) -> Iterator[Task]:
+    def _tasks(self, order: object) -> Iterator[Task]:
         for cell, seed in missing_runs(self._grid, self._collector.done):
             run_id = cell.run_id(seed)
             self._active[run_id] = cell, seed
             arguments = partial(self._arguments, order, cell, seed)
             yield Task(run_id, arguments, self._grid.timeout_seconds, PREPARATION_SECONDS)
 
-    def _arguments(self, order: Any, cell: Cell, seed: int) -> tuple[Any, ...]:
+    def _arguments(self, order: object, cell: Cell, seed: int) -> tuple[Any, ...]:
         run_id, state = cell.run_id(seed), None
         if run_id in self._old_failures:
             self._old_failures.remove(run_id)

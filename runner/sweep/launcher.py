@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from ..cluster import ClusterError, connect
+from ..cluster import Pool, RayPool
 from ..errors import InputError, Interrupted
 from ..grid import Grid
 from ..plugins.snapshot import vet
@@ -46,7 +46,7 @@ def run_sweep(grid: Grid, folder: Folder, workers: int | None = None, address: s
     if workers is not None and (workers < 0 or (workers == 0 and address)):
         raise InputError("workers must be 1 or more, or else 0, with no address, to run in this process.")
     vet(grid.snapshots, in_process=workers == 0)
-    pool: Any = InProcess() if workers == 0 else connect(address, workers)
+    pool: Pool = InProcess() if workers == 0 else RayPool(address, workers)
     set_aside = partial(_set_aside, folder)
     manifest_is_damaged = check_ours(folder)
     with locked(folder), _on_interrupt(pool.stop) as interrupted:
@@ -68,13 +68,8 @@ def run_sweep(grid: Grid, folder: Folder, workers: int | None = None, address: s
             folder.remove(layout.TESTS)
             if collector.done:
                 collector.fold(plan)  # so that runs.parquet never shows an earlier grid
-            try:
-                timed = grid.timeout_seconds is not None
-                dispatcher.run(
-                    pool, Order(folder.address, token, grid.checkpoint_seconds, grid.sources, timed)
-                )
-            except ClusterError as error:
-                raise InputError(str(error)) from None
+            timed = grid.timeout_seconds is not None
+            dispatcher.run(pool, Order(folder.address, token, grid.checkpoint_seconds, grid.sources, timed))
         results = assemble(folder, manifest, plan, collector.fold(plan))
         if not interrupted:
             folder.write(layout.TESTS, table_bytes(results.tests))

@@ -7,15 +7,17 @@ from pathlib import Path
 import pytest
 import ray
 
-from runner.cluster import ClusterError, Failed, Finished, Message, Task, Waiting, connect
+from runner import ClusterError, InputError
+from runner.cluster import Failed, Finished, Message, RayPool, Task, Waiting
 from runner.cluster.shipping import packed_code
 from support import tasks
 from support.nodes import cluster_fixture, free_port, until  # noqa: F401
 
 
-def refusal(address):
-    with pytest.raises(ClusterError) as caught, connect(address, None):
+def refusal(address, kind=InputError):
+    with pytest.raises(InputError) as caught, RayPool(address, None):
         pass
+    assert caught.type is kind
     assert not ray.is_initialized()
     return str(caught.value)
 
@@ -26,17 +28,18 @@ def test_a_malformed_address(address):
 
 
 def test_an_address_where_nothing_listens():
-    assert "cannot reach" in refusal(f"127.0.0.1:{free_port()}")
+    assert "cannot reach" in refusal(f"127.0.0.1:{free_port()}", ClusterError)
 
 
 def test_a_silent_listener(monkeypatch):
     monkeypatch.setattr("runner.cluster.join.ANSWER_SECONDS", 0.2)
     with socket.create_server(("127.0.0.1", 0)) as server:
-        assert "does not answer as a Ray head" in refusal(f"127.0.0.1:{server.getsockname()[1]}")
+        address = f"127.0.0.1:{server.getsockname()[1]}"
+        assert "does not answer as a Ray head" in refusal(address, ClusterError)
 
 
 def test_the_dashboards_port(cluster):
-    assert "not the dashboard's" in refusal(cluster.url.removeprefix("http://"))
+    assert "not the dashboard's" in refusal(cluster.url.removeprefix("http://"), ClusterError)
 
 
 def test_a_wrong_token(cluster, monkeypatch):
@@ -56,7 +59,7 @@ def test_another_version_of_ray_or_python(cluster, monkeypatch):
 
 def test_it_waits_for_cpus_follows_the_nodes_and_sends_its_own_code(cluster, tmp_path):
     cluster.resize(0)
-    with connect(cluster.address, None) as pool:
+    with RayPool(cluster.address, None) as pool:
         until(lambda: pool.slots == 0, "the nodes to be missed")
         events = []
         for event in pool.run(tasks.describe, [Task("a", tuple)]):
@@ -82,7 +85,7 @@ def test_it_waits_for_cpus_follows_the_nodes_and_sends_its_own_code(cluster, tmp
         until(lambda: pool.slots == 1, "the lost node to be missed")
 
     cluster.resize(2)
-    with connect(cluster.address, 1) as pool:
+    with RayPool(cluster.address, 1) as pool:
         events = pool.run(tasks.span, [Task(key, lambda: (0.5,)) for key in "ab"])
         first, second = sorted(event.item for event in events if isinstance(event, Message))
         assert first[1] <= second[0]

@@ -1,4 +1,4 @@
-"""The pool's promises, on one private Ray."""
+"""The pool's promises, on one local Ray."""
 
 import itertools
 import os
@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from runner.cluster import Failed, Finished, Message, Task, Tick, connect, scheduler
+from runner.cluster import Failed, Finished, Message, RayPool, Task, Tick, scheduler
 from support import tasks
 
 
 @pytest.fixture(scope="module")
 def pool():
-    with connect(None, 2) as pool:
+    with RayPool(None, 2) as pool:
         yield pool
 
 

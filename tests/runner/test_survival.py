@@ -89,6 +89,25 @@ def test_a_killed_worker_continues_from_its_checkpoint(campaign, out):
     assert campaign.evaluated() < ALL_EVALUATIONS + 200  # starting that run over would cost more
 
 
+LOSES_RAY = """
+import sys, runner
+try:
+    runner.launch(*sys.argv[1:], workers=2)
+except runner.InputError as error:
+    sys.exit(f"{type(error) is runner.ClusterError}: {error}")
+"""
+
+
+def test_a_lost_ray_is_a_cluster_error_and_costs_no_saved_work(campaign, out):
+    campaign.brake.touch()
+    launcher = campaign.start(campaign.grid, out, program=(sys.executable, "-P", "-c", LOSES_RAY))
+    campaign.wait_for_mid_run(out, launcher)
+    [head] = [process for process in marked(campaign.mark) if process.name() == "gcs_server"]
+    head.kill()
+    assert "True: Ray's head no longer answers" in finish(launcher, expect=1).stderr
+    assert_resumes(campaign, out)
+
+
 def test_a_lost_node_whose_workers_cannot_see_the_results(campaign, cluster):
     if not mount_namespace():
         pytest.skip("hiding the folder needs a mount namespace")

@@ -17,11 +17,11 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-import pytest
-import ray  # brings psutil
-
-# isort: split
 import psutil
+import pytest
+
+from runner.cluster.local import ray_folder
+from runner.cluster.ray_internals import loopback_only
 
 TESTS = Path(__file__).resolve().parents[1]
 MARK = "SWARM_RUNNER_TEST_MARK"  # an environment variable that all descendants of a process inherit
@@ -101,7 +101,7 @@ def cluster_fixture(monkeypatch):
     shared = _shared_cluster()
     for name, value in shared.client_environment.items():
         monkeypatch.setenv(name, value)
-    monkeypatch.setattr(ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False)
+    monkeypatch.setattr(*loopback_only())
     return shared
 
 
@@ -109,7 +109,7 @@ class Cluster:
     """Requires a token. Worker nodes see `head_disk` as an empty folder of their own, if mounts allow."""
 
     def __init__(self):
-        self.folder = Path(tempfile.mkdtemp(prefix="rc", dir="/tmp"))  # short, for Ray's sockets
+        self.folder = ray_folder()
         self.home = self.folder / "home"
         self.head_disk = self.folder / "disk"
         self.token = secrets.token_hex(16)

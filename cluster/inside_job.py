@@ -1,4 +1,4 @@
-"""A job's side of `jobs`: what runs on the cluster's head."""
+"""The other side of `jobs.py`: what runs inside a job, on the cluster's head."""
 
 import hashlib
 import json
@@ -10,7 +10,7 @@ import uuid
 from collections.abc import Callable
 from pathlib import Path
 
-from .shipping import installed_package
+from .ray_internals import log_folder
 
 PYTHON = "SWARM_RUNNER_PYTHON"
 OFFER = "ready to download: "
@@ -28,8 +28,7 @@ def offer(write: Callable[[Path], object]) -> None:
     The only files that a dashboard serves are those in a node's log folder, so it lies there.
     """
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-    session = installed_package().parents[3]  # SESSION/runtime_resources/py_modules_files/UPLOAD/package
-    path = session / "logs" / f"download-{uuid.uuid4().hex}.bin"
+    path = log_folder() / f"download-{uuid.uuid4().hex}.bin"
     try:
         write(path)
         with path.open("rb") as file:

@@ -1,15 +1,19 @@
-"""The private Ray leaves no trace, however its launcher ends."""
+"""The local Ray leaves no trace, however its launcher ends."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import textwrap
 import uuid
 from pathlib import Path
 
 import pytest
 
+from runner import ClusterError
+from runner.cluster import RayPool, local
 from support.nodes import TESTS, kill_marked, marked, marking, until
 
 PRELUDE = f"""
@@ -42,9 +46,11 @@ class Script:
     def ray_folder(self):
         def find():
             commands = [process.cmdline() for process in marked(self.mark)]
-            return [Path(command[-2]) for command in commands if "keeper.py" in "".join(command[:3])]
+            return [
+                Path(command[-2]) for command in commands if "local_supervisor.py" in "".join(command[:3])
+            ]
 
-        return until(find, "the keeper")[0]
+        return until(find, "the supervisor")[0]
 
     def finish(self):
         output, errors = self.process.communicate(timeout=180)
@@ -61,7 +67,7 @@ def script(tmp_path):
 
 
 def test_importing_the_pool_loads_no_ray(script):
-    script.start("connect(None, None); print('ray' in sys.modules)")
+    script.start("RayPool(None, None); print('ray' in sys.modules)")
     assert script.finish() == "False\n"
 
 
@@ -76,7 +82,7 @@ def test_it_is_silent_on_loopback_restores_the_process_and_starts_again(script):
         signal.signal(signal.SIGTERM, lambda *_: None)
         before = state()
         for _ in range(2):
-            with connect(None, 1) as pool:
+            with RayPool(None, 1) as pool:
                 assert state()[1] == before[1]
                 assert Finished("a") in list(pool.run(tasks.describe, [Task("a", tuple)]))
                 print("up")
@@ -99,7 +105,7 @@ def test_it_is_silent_on_loopback_restores_the_process_and_starts_again(script):
 def test_sigkill_of_the_launcher_ends_ray_and_its_busy_workers(script):
     process = script.start("""
         os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
-        with connect(None, None) as pool:
+        with RayPool(None, None) as pool:
             assert pool.slots == 1
             for event in pool.run(tasks.act, [Task("a", lambda: ("sleep", 1000))]):
                 if isinstance(event, Message):
@@ -116,7 +122,7 @@ def test_sigkill_of_the_launcher_ends_ray_and_its_busy_workers(script):
 @pytest.mark.parametrize("handler", ["lambda *_: pool.stop()", "signal.default_int_handler"])
 def test_an_interrupt_during_start_up_is_clean(script, handler):
     process = script.start(f"""
-        pool = connect(None, 1)
+        pool = RayPool(None, 1)
         signal.signal(signal.SIGINT, {handler})
         try:
             with pool:
@@ -132,16 +138,58 @@ def test_an_interrupt_during_start_up_is_clean(script, handler):
 
 
 def test_a_ray_that_the_caller_started_is_used_and_left_running(script):
-    script.start("""
-        with connect(None, 2):
-            import ray
-            job = ray.get_runtime_context().get_job_id()
-            with connect(None, 1) as pool:
-                assert pool.slots == 1
-                events = pool.run(tasks.span, [Task(key, lambda: (0.3,)) for key in "abc"])
-                spans = sorted(event.item for event in events if isinstance(event, Message))
-            assert all(one[1] <= other[0] for one, other in zip(spans, spans[1:]))
-            assert ray.get_runtime_context().get_job_id() == job
-            print(len(spans), ray.get(ray.put("running")))
-        """)
-    assert script.finish() == "3 running\n"
+    (script.folder / "ray_bootstrap_config.yaml").write_text("{}")  # or Ray's own head probes for clouds
+    folder = local.ray_folder()
+    script.start(
+        f"""
+        import ray, runner
+        ray.init(
+            "local", num_cpus=2, include_dashboard=False, object_store_memory=10**8, _temp_dir={str(folder)!r},
+            logging_level="error", runtime_env={{"env_vars": {{"WHOSE": "the caller's"}}}},
+        )
+        job = ray.get_runtime_context().get_job_id()
+        with RayPool(None, 1) as pool:
+            assert pool.slots == 1
+            [seen] = [e.item for e in pool.run(tasks.describe, [Task("a", tuple)]) if isinstance(e, Message)]
+            events = pool.run(tasks.span, [Task(key, lambda: (0.3,)) for key in "abc"])
+            spans = sorted(event.item for event in events if isinstance(event, Message))
+        assert len(spans) == 3 and all(one[1] <= other[0] for one, other in zip(spans, spans[1:]))
+        print(seen["environment"]["WHOSE"], seen["environment"]["NUMBA_NUM_THREADS"])
+        try:
+            RayPool("127.0.0.1:1").__enter__()
+        except runner.InputError as error:
+            print("already connected" in str(error))
+        assert ray.is_initialized() and ray.get_runtime_context().get_job_id() == job
+        print(ray.get(ray.remote(lambda: "running").remote()))
+        ray.shutdown()
+        """,
+        **local.SETTINGS,
+        RAY_USAGE_STATS_ENABLED="0",
+        RAY_AUTH_TOKEN="the-callers-own",
+        PYTHONPATH=os.pathsep.join(filter(None, [os.getenv("PYTHONPATH"), str(TESTS)])),
+    )
+    try:
+        assert script.finish() == "the caller's 1\nTrue\nrunning\n"
+    finally:
+        shutil.rmtree(folder)
+
+
+def test_a_ray_that_cannot_start_says_why(tmp_path, monkeypatch):
+    (tmp_path / "supervisor.py").write_text("raise SystemExit('no shared memory')")
+    monkeypatch.setattr(local, "SUPERVISOR", tmp_path / "supervisor.py")
+    monkeypatch.setattr("ray.is_initialized", lambda: False)
+    with pytest.raises(ClusterError, match=r"--workers 0 .*\nno shared memory"), RayPool():
+        pass
+
+
+def test_a_deep_temporary_folder_gives_way_to_a_short_one_only_where_sockets_are_files(tmp_path, monkeypatch):
+    deep, short, missing = tmp_path / ("deep" * 10), tmp_path / "short", tmp_path / "missing"
+    deep.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(deep))
+    monkeypatch.setattr(local, "SHORT_PLACES", (str(missing), str(short)))
+    with pytest.raises(ClusterError, match="Set TMPDIR to a short path"):
+        local.Supervisor(1)
+    short.mkdir()
+    assert local.ray_folder().parent == short
+    monkeypatch.delattr("socket.AF_UNIX")
+    assert local.ray_folder().parent == deep

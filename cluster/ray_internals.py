@@ -1,0 +1,182 @@
+"""Every use of Ray's private APIs, each with the reason why no public one serves.
+
+Ray is imported only inside the functions, so that a changed internal breaks only what needs it. Nothing is
+imported from this package, since `local_supervisor.py` loads this file on its own.
+"""
+
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+FLAGS = b"swarm-runner"  # our namespace in the head's key-value store
+JOB_CONFIG_VARIABLE = "RAY_JOB_CONFIG_JSON_ENV_VAR"  # set in a job's processes
+# Given as `worker_process_setup_hook`, a hook would not reach the worker that starts a job.
+SETUP_HOOK_VARIABLE = "__RAY_WORKER_PROCESS_SETUP_HOOK_ENV_VAR"
+
+Override = tuple[object, str, object]  # an owner, its attribute, and a value to give it for a while
+
+
+def start_bare_node(folder: Path, cpus: int, object_store_bytes: int) -> str:
+    """Start a head and return its address. `ray.init` would add a server that is slow, and probes clouds."""
+    from ray._private.node import Node
+    from ray._private.parameter import RayParams
+    from ray._private.resource_isolation_config import ResourceIsolationConfig
+
+    class BareNode(Node):
+        def start_api_server(self, **options: Any) -> None:
+            pass
+
+    settings = RayParams(
+        num_cpus=cpus,
+        num_gpus=0,
+        temp_dir=str(folder),
+        object_store_memory=object_store_bytes,
+        include_dashboard=False,
+        include_log_monitor=False,  # type: ignore[arg-type]
+        no_monitor=True,
+        dashboard_agent_listen_port=0,  # leave the usual port to the user's own Ray
+        resource_isolation_config=ResourceIsolationConfig(),
+    )
+    return str(BareNode(settings, head=True, shutdown_at_exit=False, ray_init_cluster=True).gcs_address)
+
+
+def machine_cpus() -> int:
+    """Within a container's limit. Ray's public count is known only once a node has started."""
+    from ray._private.utils import get_num_cpus
+
+    return max(1, int(get_num_cpus()))
+
+
+def job_config(import_path: Sequence[str]) -> Any:
+    """Have workers search `import_path` first. A runtime environment would make them start anew."""
+    from ray.job_config import JobConfig
+
+    class OwnImportPath(JobConfig):
+        def _runtime_env_has_working_dir(self) -> bool:
+            return True  # or the working directory comes first, where a user's `runner.py` would shadow ours
+
+    return OwnImportPath(_py_driver_sys_path=list(reversed(import_path)))  # each is put in front in turn
+
+
+def unobtrusive_init() -> list[Override]:
+    """`ray.init` takes over signals, and uploads the working directory under `uv run`.
+
+    The variables that stop some of this are read as Ray is imported, which the user may have done already.
+    """
+    from ray._private import ray_constants, utils
+
+    return [
+        (utils, "set_sigterm_handler", lambda handler: None),
+        (ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
+        (ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
+    ]
+
+
+def loopback_only() -> Override:
+    """Its variable, too, is read as Ray is imported."""
+    from ray._private import ray_constants
+
+    return ray_constants, "ENABLE_RAY_CLUSTER", False
+
+
+def no_printing() -> Override:
+    """Ray prints its nodes' warnings whatever its logger says."""
+    from ray._private import worker
+
+    return worker, "print_to_stdstream", lambda *_, **__: None
+
+
+def forget_token() -> None:
+    """Ray remembers the first token that it reads; make it look again."""
+    from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
+
+    AuthenticationTokenLoader.instance().reset_cache()
+
+
+def is_termination(error: BaseException) -> bool:
+    """Whether Ray raised this in a worker that got SIGTERM. Its class is a plain SystemExit."""
+    return hasattr(error, "ray_terminate_msg")
+
+
+def address_of_own_cluster() -> str:
+    """What "auto" means. `ray.init` would tell only after it has joined. Raises ConnectionError."""
+    from ray._private.services import get_ray_address_from_environment
+
+    return str(get_ray_address_from_environment("auto", None))
+
+
+class Head:
+    """Questions to a head that give up, with a RayError, after `seconds`. Ray's public ones never do."""
+
+    def __init__(self, address: str | None = None) -> None:
+        """The head that this process is connected to, or else the one at `address`, without joining it."""
+        if address is None:
+            from ray.experimental.internal_kv import internal_kv_get_gcs_client
+
+            self._client = internal_kv_get_gcs_client()
+        else:
+            from ray._private.authentication.authentication_token_setup import ensure_token_if_auth_enabled
+            from ray._raylet import GcsClient  # type: ignore[attr-defined]
+
+            ensure_token_if_auth_enabled(create_token_if_missing=False)
+            self._client = GcsClient(address=address)
+
+    def versions(self, seconds: float) -> tuple[str, str] | None:
+        """Of Ray and of Python."""
+        from ray._common.usage.usage_constants import CLUSTER_METADATA_KEY
+        from ray._private.ray_constants import KV_NAMESPACE_CLUSTER
+
+        text = self._client.internal_kv_get(CLUSTER_METADATA_KEY, KV_NAMESPACE_CLUSTER, timeout=seconds)
+        metadata = json.loads(text or "{}")
+        return (metadata["ray_version"], metadata["python_version"]) if metadata else None
+
+    def has_node_here(self, seconds: float) -> bool:
+        from ray._private.services import find_node_ids
+
+        return bool(
+            {node.hex() for node in self._client.get_all_node_info(timeout=seconds)} & find_node_ids()
+        )
+
+    def cpus(self, seconds: float) -> int:
+        from ray.core.generated.gcs_pb2 import GcsNodeInfo  # type: ignore[attr-defined]
+
+        nodes = self._client.get_all_node_info(timeout=seconds, state_filter=GcsNodeInfo.ALIVE)
+        return sum(int(node.resources_total.get("CPU", 0)) for node in nodes.values())
+
+    # The public home of a flag is an actor, which takes a process to start and can be lost with its node.
+    def set_flag(self, key: bytes, seconds: float) -> None:
+        self._client.internal_kv_put(key, b"set", True, FLAGS, timeout=seconds)
+
+    def has_flag(self, key: bytes, seconds: float) -> bool:
+        return bool(self._client.internal_kv_exists(key, FLAGS, timeout=seconds))
+
+    def remove_flag(self, key: bytes, seconds: float) -> None:
+        self._client.internal_kv_del(key, False, FLAGS, timeout=seconds)
+
+
+def job_client(url: str, connect_seconds: float, answer_seconds: float) -> Any:
+    """Ray's client, which would wait for ever on a silent address, with time limits and a plain `get`."""
+    from ray.job_submission import JobSubmissionClient
+
+    class Client(JobSubmissionClient):
+        def get(self, endpoint: str, **options: Any) -> Any:
+            return self._do_request("GET", endpoint, **options)
+
+        def _do_request(self, method: str, endpoint: str, **options: Any) -> Any:
+            patience = connect_seconds if endpoint == "/api/version" else answer_seconds
+            return super()._do_request(method, endpoint, timeout=(connect_seconds, patience), **options)
+
+    return Client(url)
+
+
+def came_with_job() -> bool:
+    """Whether this code was uploaded with the job that it runs in, whose workers then inherit it."""
+    return JOB_CONFIG_VARIABLE in os.environ and "py_modules_files" in Path(__file__).parts
+
+
+def log_folder() -> Path:
+    """Of the node that this code was uploaded to."""
+    # This file is SESSION/runtime_resources/py_modules_files/UPLOAD/runner/cluster/ray_internals.py.
+    return Path(__file__).parents[5] / "logs"

@@ -1,4 +1,6 @@
 # A cluster for the KubeRay operator. Results lie on a volume that outlives the head's pod.
+# Build the image as the Dockerfile beside this file says, and put its name in place of REGISTRY/... below.
+# Set RAY_AUTH_TOKEN to a long random secret; `runner submit` reads the same variable. Then:
 #     kubectl create secret generic ray-token --from-literal=token="$RAY_AUTH_TOKEN"
 #     kubectl apply -f kuberay.yaml
 #     kubectl port-forward service/swarm-runner-head-svc 8265
@@ -24,7 +26,7 @@ spec:
         securityContext: { fsGroup: 1000 }
         containers:
           - name: ray
-            image: &image REGISTRY/swarm-runner:latest # built from the Dockerfile beside this file
+            image: &image REGISTRY/swarm-runner:latest
             env: &token
               - name: RAY_AUTH_TOKEN
                 valueFrom:

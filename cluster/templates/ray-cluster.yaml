@@ -1,4 +1,6 @@
 # A cluster on AWS for Ray's cluster launcher. Workers come and go with the sweep; results lie on the head.
+# Build the image as the Dockerfile beside this file says, and put its name in place of REGISTRY/... below.
+# Then, with boto3 installed and your AWS credentials set:
 #     ray up ray-cluster.yaml
 #     ray dashboard ray-cluster.yaml        # forwards the dashboard to this machine; leave it running
 #     runner submit grid.toml --address http://127.0.0.1:8265
@@ -15,7 +17,7 @@ auth:
   ssh_user: ubuntu
 
 docker:
-  image: REGISTRY/swarm-runner:latest # built from the Dockerfile beside this file
+  image: REGISTRY/swarm-runner:latest
   container_name: ray
   run_options: ["--env RAY_AUTH_TOKEN_PATH=/run/ray-token"]
 

@@ -1,7 +1,8 @@
 #!/bin/bash
 # One sweep on a Ray cluster that lasts as long as the allocation:
 #     sbatch slurm.sh grid.toml
-# Submit it from an activated environment that all nodes can see. Submitting again resumes.
+# Adjust the sizes below, and submit it from an activated environment that has swarm-runner installed and
+# that all nodes can see. Submitting again resumes.
 #SBATCH --job-name=swarm-runner
 #SBATCH --nodes=4
 #SBATCH --ntasks-per-node=1

@@ -1,6 +1,7 @@
 """Compare optimizers: one grid, compiled kernels, Ray, Parquet and Wilcoxon tests."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -28,6 +29,10 @@ __all__ = [
     "problem",
     "resume",
 ]
+
+# A checkout on Windows, or an unpacked sdist, lacks the links to the packages that lie beside this one.
+if not Path(__file__).with_name("cluster").is_dir():
+    __path__.append(str(Path(__file__).parents[1]))
 
 # Each name is imported on first use, so that `import runner` and `runner --help` are quick.
 _HOMES = {

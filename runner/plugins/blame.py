@@ -1,5 +1,6 @@
 """Point at the line of a user's own code that an error came from."""
 
+import os
 import sysconfig
 import traceback
 from concurrent.futures import BrokenExecutor
@@ -11,6 +12,8 @@ from ..run.children import POOL_ADVICE
 OURS = str(Path(__file__).parent.parent)
 LIBRARIES = (
     OURS,
+    # A checkout without symbolic links has these only beside the package.
+    *(f"{Path(OURS).with_name(name)}{os.sep}" for name in ("algorithms", "benchmarks", "cluster")),
     "<frozen",
     "<string>",
     "<dynamic",

@@ -1,10 +1,11 @@
 """Resolve each entry in each dimension, and cross algorithms with functions."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
+
+import psutil
 
 from ..errors import InputError
 from ..plugins.blame import cause_of
@@ -34,7 +35,7 @@ class Expansion:
 
     def __init__(self, document: Document, keys: dict[str, Any], target: Any, memory: int | None) -> None:
         self._document, self._keys, self._target = document, keys, target
-        self._memory = memory or os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+        self._memory = memory or psutil.virtual_memory().total
 
     def dimensions(self, function: Entry) -> list[int]:
         """The function's own, or else the grid's, or else the only one that it has."""

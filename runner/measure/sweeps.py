@@ -42,5 +42,5 @@ def measure() -> None:
 
 
 def launch(folder: Path, grid: str, out: str, *options: Any, **environment: str) -> Usage:
-    (folder / "grid.toml").write_text(grid)
+    (folder / "grid.toml").write_text(grid, encoding="utf-8")
     return python("-m", "runner", "launch", "grid.toml", "--out", out, *options, folder=folder, **environment)

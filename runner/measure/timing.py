@@ -15,13 +15,7 @@ from ..run.loop import Run
 from ..run.spec import Stop
 from ..run.threads import one_thread
 
-# A child's peak memory starts from its parent's, so a small process stands in between.
-WATCHER = """
-import resource, subprocess, sys, time
-began = time.perf_counter()
-subprocess.run(sys.argv[1:], stdout=sys.stderr, check=True)
-print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
-"""
+USAGE_SCRIPT = Path(__file__).with_name("usage.py")
 
 
 class Usage(NamedTuple):
@@ -54,12 +48,12 @@ def nanoseconds(name: str, problem: Any, budget: int, rounds: int = 3, **paramet
 
 def python(*words: Any, folder: Path, **environment: str) -> Usage:
     """Run Python in a process of its own, from start to exit."""
-    command = [sys.executable, "-c", WATCHER, sys.executable, *map(str, words)]
-    result = subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
+    command = [sys.executable, "-P", str(USAGE_SCRIPT), sys.executable, *map(str, words)]
+    result = subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True)
     if result.returncode:
-        raise RuntimeError(f"{words} failed:\n{result.stderr}")
+        raise RuntimeError(f"{words} failed:\n{result.stderr.decode(errors='replace')}")
     seconds, peak = map(float, result.stdout.split())
-    return Usage(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10))
+    return Usage(seconds, peak / 2**20)
 
 
 def print_table(title: str, columns: list[str], rows: list[list[Any]], *notes: str) -> None:

@@ -48,7 +48,7 @@ def inherited(name: str, item: Any) -> Iterator[None]:
 
 def child_witness() -> Callable[[], bool]:
     """Return a test of whether this process has a child, or has had one since now."""
-    if os.name != "posix":
+    if not hasattr(os, "waitid"):  # Windows, and macOS before Python 3.13, cannot rule one out
         return lambda: True
     import resource
 
@@ -57,8 +57,7 @@ def child_witness() -> Callable[[], bool]:
 
     def has_seen_one() -> bool:
         with suppress(ChildProcessError):
-            if hasattr(os, "waitid"):
-                os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+            os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
             return True
         return ended() != before
 

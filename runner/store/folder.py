@@ -2,15 +2,19 @@
 
 import os
 import re
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ..errors import InputError, StorageError
 
 TEMPORARY = ".tmp"
+BUSY_SECONDS = 5 if os.name == "nt" else 0
+
+Result = TypeVar("Result")
 
 
 class Folder:
@@ -80,7 +84,7 @@ class _Disk:
         self.root = Path(location).expanduser().absolute()
 
     def read(self, name: str, limit: int | None) -> bytes:
-        with (self.root / name).open("rb") as file:
+        with _when_free(lambda: (self.root / name).open("rb")) as file:
             return file.read(limit)
 
     def write(self, name: str, data: bytes) -> None:
@@ -92,7 +96,7 @@ class _Disk:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            temporary.replace(path)
+            _when_free(temporary.replace, path)
         except BaseException:
             with suppress(OSError):
                 temporary.unlink()
@@ -101,18 +105,28 @@ class _Disk:
             _sync_folder(self.root)
 
     def remove(self, name: str) -> None:
-        (self.root / name).unlink()
+        _when_free((self.root / name).unlink)
 
     def move(self, name: str, target: str) -> None:
         (self.root / target).parent.mkdir(exist_ok=True)
-        (self.root / name).replace(self.root / target)
+        _when_free((self.root / name).replace, self.root / target)
 
     def names(self, subfolder: str) -> list[str]:
         return [path.name for path in (self.root / subfolder).iterdir()]
 
 
+def _when_free(action: Callable[..., Result], *arguments: Any) -> Result:
+    """Windows refuses to replace or remove a file while `runner status` or a virus scanner reads it."""
+    deadline = time.monotonic() + BUSY_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(PermissionError):
+            return action(*arguments)
+        time.sleep(0.02)
+    return action(*arguments)
+
+
 def _sync_folder(folder: Path) -> None:
-    with suppress(OSError):  # not every file system can
+    with suppress(OSError):  # not every file system can, and Windows cannot open a folder
         descriptor = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(descriptor)

@@ -1,14 +1,14 @@
 """A pool with no workers, for `--workers 0`: tasks run here in turn, where a debugger can follow."""
 
 import math
-import signal
 import time
 from collections.abc import Callable, Iterable, Iterator
 from types import FrameType
 from typing import Any, Self
 
 from ..cluster import Event, Failed, Finished, Message, Task
-from ..run.interrupts import interrupt, on_main_thread
+from ..run.interrupts import interrupt
+from .alarm import new_alarm
 
 GRACE_SECONDS = 4  # for a run to reach the end of a generation, once asked to stop
 
@@ -18,22 +18,24 @@ class _Overdue(BaseException):
 
 
 class InProcess:
+    """A `Pool` whose one worker is the calling thread."""
+
     def __init__(self) -> None:
         self._stopped = self._in_task = False
-        self._outer_handler: Any = None  # of SIGALRM, while the alarm is ours
 
     def __enter__(self) -> Self:
+        self._alarm = new_alarm(self._ring)
         return self
 
     def __exit__(self, *exception: object) -> None:
-        pass
+        self._alarm.close()
 
-    def share(self, value: Any) -> Any:
+    def share(self, value: object) -> object:
         return value
 
     def stop(self) -> None:
         if self._in_task and not self._stopped:
-            self._set_alarm(GRACE_SECONDS)
+            self._alarm.set(GRACE_SECONDS)
         self._stopped = True
 
     def run(self, function: Callable[..., Iterable[Any]], tasks: Iterable[Task]) -> Iterator[Event]:
@@ -63,22 +65,12 @@ class InProcess:
         try:
             self._in_task = True
             if seconds < math.inf:
-                self._set_alarm(seconds)
+                self._alarm.set(seconds)
             return next(items, None)
         finally:
             self._in_task = False
-            if self._outer_handler is not None:
-                signal.setitimer(signal.ITIMER_REAL, 0)
-                signal.signal(signal.SIGALRM, self._outer_handler)
-                self._outer_handler = None
+            self._alarm.clear()
 
-    def _set_alarm(self, seconds: float) -> None:
-        if on_main_thread() and hasattr(signal, "SIGALRM"):
-            previous = signal.signal(signal.SIGALRM, self._ring)
-            if self._outer_handler is None:
-                self._outer_handler = previous or signal.SIG_DFL
-            signal.setitimer(signal.ITIMER_REAL, seconds, 0.1)
-
-    def _ring(self, _: int, frame: FrameType | None) -> None:
+    def _ring(self, frame: FrameType | None) -> None:
         if self._in_task:
             interrupt(_Overdue(), frame)

@@ -144,8 +144,8 @@ def test_a_ray_that_the_caller_started_is_used_and_left_running(script):
         f"""
         import ray, runner
         ray.init(
-            "local", num_cpus=2, include_dashboard=False, object_store_memory=10**8, _temp_dir={str(folder)!r},
-            logging_level="error", runtime_env={{"env_vars": {{"WHOSE": "the caller's"}}}},
+            "local", num_cpus=2, include_dashboard=False, object_store_memory=10**8, logging_level="error",
+            runtime_env={{"env_vars": {{"WHOSE": "the caller's"}}}}, _temp_dir={str(folder)!r},
         )
         job = ray.get_runtime_context().get_job_id()
         with RayPool(None, 1) as pool:

@@ -1,7 +1,8 @@
 """Benchmark problems: suites of functions, assembled from compiled stages."""
 
+from ..compiler.entry import FOCUS, FULL, IN_CONTEXT
 from .function import Function
-from .problem import FOCUS, FULL, IN_CONTEXT, Problem
+from .problem import BuiltInProblem, Problem
 from .suites import FUNCTIONS
 
-__all__ = ["FOCUS", "FULL", "FUNCTIONS", "IN_CONTEXT", "Function", "Problem"]
+__all__ = ["FOCUS", "FULL", "FUNCTIONS", "IN_CONTEXT", "BuiltInProblem", "Function", "Problem"]

@@ -1,4 +1,4 @@
-"""Facts about the base functions. Their formulas are in `kernels`, under the same names."""
+"""The base functions, described. Their formulas are in `kernels`, under the same names."""
 
 from dataclasses import dataclass
 

@@ -10,7 +10,7 @@ import numpy as np
 from .instances import displacement
 from .landscapes import Landscape, Options
 from .options import NAMES, checked, whole_number
-from .problem import Problem
+from .problem import BuiltInProblem
 
 Range = tuple[float, float]
 DEFAULT_TARGET = 1e-8
@@ -50,7 +50,7 @@ class Function(ABC):
         except ValueError as error:
             raise ValueError(f"{self.name}: {error}") from None
 
-    def build(self, dimension: int, options: Mapping[str, Any]) -> Problem:
+    def build(self, dimension: int, options: Mapping[str, Any]) -> BuiltInProblem:
         """The problem. An instance left to the run's seed is 0."""
         settled = self.resolve(dimension, options)
         if "instance" in settled:
@@ -61,7 +61,7 @@ class Function(ABC):
     def _settle(self, dimension: int, given: Options) -> Options: ...
 
     @abstractmethod
-    def _build(self, dimension: int, options: Options) -> Problem: ...
+    def _build(self, dimension: int, options: Options) -> BuiltInProblem: ...
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,7 +92,7 @@ class Compiled(Function):
             options["shift"] = given["shift"]
         return options
 
-    def _build(self, dimension: int, options: Options) -> Problem:
+    def _build(self, dimension: int, options: Options) -> BuiltInProblem:
         from . import kernels
 
         noise = np.zeros(1, np.uint64)
@@ -106,11 +106,13 @@ class Compiled(Function):
             stage, optimum = kernels.shifted(stage, steps), optimum + steps
             if self.search:
                 optimum = optimum.clip(lower, upper)  # against rounding, for an optimum on the bound
-        return Problem(self, options, stage, optimum, self.bias + self.bias_per_coordinate * dimension, noise)
+        return BuiltInProblem(
+            self, options, stage, optimum, self.bias + self.bias_per_coordinate * dimension, noise
+        )
 
 
 def define(
-    name: str, landscape: Landscape, search: float | Range | None, start: Range | None = None, **facts: Any
+    name: str, landscape: Landscape, search: float | Range | None, start: Range | None = None, **fields: Any
 ) -> Function:
     """A row of a suite's table. A number `search` means ±search; `start` defaults to the search range."""
     if isinstance(search, int | float):
@@ -123,8 +125,8 @@ def define(
     if search is None:
         traits += ("unbounded",)
     applies = {"noise": "noisy" in traits, "rotation": landscape.rotatable, "blocks": landscape.rotatable}
-    facts.setdefault("valid_dimensions", range(max(2, landscape.least_dimension), UNLIMITED))
-    facts.setdefault("title", landscape.title)
+    fields.setdefault("valid_dimensions", range(max(2, landscape.least_dimension), UNLIMITED))
+    fields.setdefault("title", landscape.title)
     return Compiled(
         name=name,
         landscape=landscape,
@@ -133,5 +135,5 @@ def define(
         search=None if search is None else (float(search[0]), float(search[1])),
         start=(float(start[0]), float(start[1])),
         option_names=tuple(option for option in NAMES if applies.get(option, True)),
-        **facts,
+        **fields,
     )

@@ -63,10 +63,10 @@ class Plain(Landscape):
 
 def describe(base: str, shifted: bool, rotated: bool, noisy: bool) -> tuple[str, tuple[str, ...], float]:
     """The title, traits and cost of a transformed base function."""
-    facts = BASES[base]
+    formula = BASES[base]
     added = [word for word, holds in (("shifted", shifted), ("rotated", rotated), ("noisy", noisy)) if holds]
-    kept = [trait for trait in facts.traits if not (rotated and trait == "separable")]
-    return " ".join([*added, facts.title]), (*kept, *added), facts.cost + ROTATION_COST * rotated
+    kept = [trait for trait in formula.traits if not (rotated and trait == "separable")]
+    return " ".join([*added, formula.title]), (*kept, *added), formula.cost + ROTATION_COST * rotated
 
 
 @dataclass(frozen=True)

@@ -1,35 +1,65 @@
 """A function in one dimension, with its options settled, ready to evaluate."""
 
-import ctypes
 import threading
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..compiler.entry import ENTRY, FOCUS, FULL, IN_CONTEXT, address_of
+
 if TYPE_CHECKING:
-    from .function import Function
     from .kernels import Stage
 
 Array = NDArray[np.float64]
 NoiseState = NDArray[np.uint64]
 
-FULL, FOCUS, IN_CONTEXT = 0, 1, 2  # the modes of a compiled entry; see kernels/stage.py
-ENTRY = ctypes.CFUNCTYPE(None, *[ctypes.c_int64] * 5)
 _NOISE_STREAM = 0x6E6F6973  # keeps the noise apart from an optimizer's stream of the same seed
 
 
-class Problem:
-    """Call it for values, or use `error` for the values minus `optimum`, free of the bias's rounding.
+@runtime_checkable
+class Problem(Protocol):
+    """What a run needs of a function, whether it is built in or a user's own."""
 
-    Compiled code calls the C function at `address` with `data`. `address` is None where the function is
-    not compiled. `noise_state` holds the whole noise stream, and may be saved and restored in place.
-    """
+    name: str
+    dimension: int
+    lower: Array
+    upper: Array
+    start_lower: Array
+    start_upper: Array
+    optimum: float | None  # the least value, where it is known
+    target: float | None  # the error that counts as success
+    address: int | None  # of a compiled entry that gives scores, if there is one
+    data: int  # that entry's first argument
+
+    @property
+    def bias(self) -> float:
+        """A constant that optimizers do not see, so that it cannot round small differences away."""
+
+    @property
+    def noise_state(self) -> NoiseState:
+        """The whole noise stream, which may be saved and restored in place."""
+
+    def seed_noise(self, seed: int) -> None:
+        """Start the noise stream anew."""
+
+    def scores(self, points: Array) -> Array:
+        """What optimizers minimise: the values less `bias`. It may overwrite the (n, D) points."""
+
+    def __call__(self, points: ArrayLike) -> Any:
+        """The values at (n, D) points, or the value at one point."""
+
+    def error(self, points: ArrayLike) -> Any:
+        """Likewise the values less `optimum`."""
+
+
+class BuiltInProblem:
+    """The `Problem` of a suite's function. It computes errors, and adds its optimum only for a value."""
 
     def __init__(
         self,
-        function: "Function",
+        function: Any,  # the `Function` that builds it
         options: dict[str, Any],
         evaluator: "Stage | Callable[[Array], Array]",
         optimum_x: Array,
@@ -38,7 +68,8 @@ class Problem:
     ) -> None:
         self.name, self.target, self.options = function.name, function.target, options
         self.dimension = len(optimum_x)
-        self.optimum, self.optimum_x = optimum, optimum_x
+        self.optimum: float | None = optimum
+        self.bias, self.optimum_x = optimum, optimum_x
         search = function.search or (-np.inf, np.inf)
         self.lower, self.upper, self.start_lower, self.start_upper = (
             np.full(self.dimension, float(bound)) for bound in (*search, *function.start)
@@ -56,17 +87,17 @@ class Problem:
         return self._noise_state
 
     def seed_noise(self, seed: int) -> None:
-        """Start the noise stream anew."""
         self._noise_state[:] = np.random.SeedSequence(seed, spawn_key=[_NOISE_STREAM]).generate_state(
             1, np.uint64
         )
 
     def __call__(self, points: ArrayLike) -> Any:
-        """The values at (n, D) points, or the value at one point."""
-        return self.error(points) + self.optimum
+        return self.error(points) + self.bias
+
+    def scores(self, points: Array) -> Array:
+        return self.error(points)
 
     def error(self, points: ArrayLike) -> Any:
-        """The errors at (n, D) points, or the error at one point."""
         points = _floats(points)
         if points.ndim not in (1, 2) or points.shape[-1] != self.dimension:
             shapes = f"({self.dimension},) or (n, {self.dimension})"
@@ -118,13 +149,6 @@ class Problem:
     def __repr__(self) -> str:
         options = "".join(f", {name}={value!r}" for name, value in self.options.items())
         return f"Problem({self.name!r}, dimension={self.dimension}{options})"
-
-
-def address_of(array: Any) -> int:
-    try:  # several times faster than `array.ctypes`, which takes longer than most batches
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))
-    except (TypeError, ValueError):  # read-only or empty
-        return array.ctypes.data
 
 
 def _floats(values: ArrayLike) -> Array:

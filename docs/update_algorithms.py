@@ -4,14 +4,14 @@ import json
 from pathlib import Path
 
 from runner.algorithms import ALGORITHMS
-from runner.plugins.facts import SHOWN_DIMENSION, algorithm_facts
+from runner.listing import SHOWN_DIMENSION, describe_algorithms
 
 PAGE = Path(__file__).with_name("algorithms.md")
 
 
 def page() -> str:
     introduction, mark, _ = PAGE.read_text(encoding="utf-8").partition("-->\n")
-    items = [item for item in algorithm_facts() if item["name"] in ALGORITHMS]
+    items = [item for item in describe_algorithms() if item["name"] in ALGORITHMS]
     lines = ["", ", ".join(f"[`{item['name']}`](#{item['name']})" for item in items)]
     for item in items:
         lines += ["", f"### {item['name']}", "", item["description"], "", f"Source: {item['citation']}."]

@@ -36,8 +36,8 @@ def launch(
 def resume(location: Location, *, workers: int | None = None, address: str | None = None) -> "Results":
     """Like `launch`, with the grid and the plug-ins that are kept in `location`."""
     from .store.folder import Folder
+    from .sweep.kept_grid import recall_grid
     from .sweep.launcher import memory_limit, run_sweep
-    from .sweep.record import recall_grid
 
     folder = Folder(location)
     return run_sweep(recall_grid(folder, memory_limit(address)), folder, workers, address)
@@ -45,9 +45,10 @@ def resume(location: Location, *, workers: int | None = None, address: str | Non
 
 def load(location: Location) -> "Results":
     """Open the runs that have finished. It changes nothing, and runs no plug-in."""
+    from .results import Results
     from .store.reader import read_results
 
-    results = read_results(location)
+    results = Results.of(read_results(location))
     if results.missing:
         message = f"{results.missing} of {results.plan.num_rows} runs in {results.location} are missing"
         warnings.warn(message, MissingRunsWarning, stacklevel=2)
@@ -85,7 +86,7 @@ def minimize(
     from .run.interrupts import watched
 
     def run() -> "OptimizeResult":
-        from .run.single import minimize_once
+        from .single_run import minimize_once
 
         settings = {**(options or {}), **parameters}
         return minimize_once(fun, bounds, algorithm, evaluations, seed, target, vectorized, settings)

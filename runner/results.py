@@ -1,53 +1,25 @@
-"""What `runner.launch` and `runner.load` return."""
+"""What `runner.launch` and `runner.load` return: the stored runs, with their tests."""
 
-from dataclasses import dataclass, field
+from dataclasses import fields
 from functools import cached_property
-from typing import Any
+from typing import Self
 
-import numpy as np
 import pyarrow as pa
 
+from .store.run_set import Failure, RunSet
 
-@dataclass(frozen=True)
-class Failure:
-    """A run that raised, crashed or timed out, and that the next launch tries again."""
-
-    run_id: str
-    cause: str
-    traceback: str
+__all__ = ["Failure", "Results"]
 
 
-@dataclass(frozen=True)
-class Results:
+class Results(RunSet):
     """The runs of one grid.
 
     `runs` holds the finished runs and `plan` all that the grid asks for, both in the grid's order.
     """
 
-    location: str
-    name: str
-    reference: str
-    floor: float
-    runs: pa.Table = field(repr=False)
-    plan: pa.Table = field(repr=False)
-    failures: tuple[Failure, ...] = field(default=(), repr=False)
-    manifest: dict[str, Any] = field(default_factory=dict, repr=False)
-    # The labels of algorithms that are known to be no built-ins, whatever their names.
-    plugged_in: frozenset[str] = field(default=frozenset(), repr=False)
-    # By algorithm, function and dimension: the source, where several may not have run the same problem.
-    unverified: dict[tuple[str, str, int | None], str] = field(default_factory=dict, repr=False)
-
-    @property
-    def missing(self) -> int:
-        """How many runs of the grid have not finished, the failed ones included."""
-        return self.plan.num_rows - self.runs.num_rows
-
-    def has_failed(self) -> np.ndarray:
-        """For each row of `plan`, whether that run failed and has not finished since."""
-        if not self.failures:
-            return np.zeros(self.plan.num_rows, bool)
-        failed = {failure.run_id for failure in self.failures} - set(self.runs["run_id"].to_pylist())
-        return np.array([run_id in failed for run_id in self.plan["run_id"].to_pylist()], bool)
+    @classmethod
+    def of(cls, runs: RunSet) -> Self:
+        return cls(*(getattr(runs, field.name) for field in fields(runs)))
 
     @cached_property
     def tests(self) -> pa.Table:

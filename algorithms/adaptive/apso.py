@@ -12,7 +12,7 @@ from ..parts.bounds import FREE, BoundRule
 from ..parts.compiler import inline, kernel
 from ..parts.distances import distance
 from ..parts.draws import below, between, normal
-from ..parts.objective import Objective, Port, evaluate, next_generation, schedule
+from ..parts.objective import CompiledObjective, Objective, evaluate, next_generation, schedule
 from ..parts.swarm import Swarm, inertia_step, new_swarm, remember
 
 EXPLORING, EXPLOITING, CONVERGING, JUMPING_OUT = range(4)  # the paper's states S1 to S4
@@ -45,7 +45,7 @@ class APSO(Algorithm):
         )
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.sigma_start, self.sigma_end, objective.port)
+        _fly(state, self.sigma_start, self.sigma_end, objective.compiled)
 
     def diagnostics(self, state: "State") -> dict[str, float]:
         now = state.now
@@ -65,7 +65,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _fly(state: State, sigma_start: float, sigma_end: float, f: Port) -> None:
+def _fly(state: State, sigma_start: float, sigma_end: float, f: CompiledObjective) -> None:
     swarm, remoteness, trial, now = state
     while next_generation(f):
         now.factor = _evolutionary_factor(swarm, remoteness)
@@ -116,7 +116,7 @@ def next_phase(factor: float, last: int) -> int:
 
 
 @inline
-def _perturb_best(swarm: Swarm, trial: Array, sigma: float, f: Port) -> None:
+def _perturb_best(swarm: Swarm, trial: Array, sigma: float, f: CompiledObjective) -> None:
     """Elitist learning: g with one coordinate perturbed becomes g, or else the worst particle."""
     box, d = swarm.box, below(swarm.rng, len(trial))
     copy(swarm.g, trial)

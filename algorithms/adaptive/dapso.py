@@ -11,7 +11,7 @@ from ..parts.arrays import Array, Record
 from ..parts.bounds import BoundRule
 from ..parts.compiler import inline, kernel
 from ..parts.draws import uniform
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.swarm import Swarm, assess, move, new_swarm
 
 
@@ -41,7 +41,7 @@ class DAPSO(Algorithm):
         return State(swarm, np.ones(self.population), np.full(self.population, self.w))
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.numbers(), objective.port)
+        _fly(state, self.numbers(), objective.compiled)
 
     def diagnostics(self, state: "State") -> dict[str, float]:
         return {"inertia": state.w.mean(), "evolution speed": state.speed.mean()}
@@ -54,7 +54,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _fly(state: State, given: Record, f: Port) -> None:
+def _fly(state: State, given: Record, f: CompiledObjective) -> None:
     swarm, speed, w = state
     while next_generation(f):
         aggregation = _aggregation(swarm.x_value)

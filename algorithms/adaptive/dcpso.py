@@ -10,7 +10,7 @@ from ..parts.arrays import Array, Record, fill, record
 from ..parts.bounds import BoundRule
 from ..parts.compiler import kernel
 from ..parts.distances import distance
-from ..parts.objective import Objective, Port, next_generation, schedule
+from ..parts.objective import CompiledObjective, Objective, next_generation, schedule
 from ..parts.swarm import Swarm, inertia_step, new_swarm
 
 
@@ -39,7 +39,7 @@ class DCPSO(Algorithm):
         return State(swarm, centroid, record(first=first, actual=first, target=first, w=0.0))
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.numbers(), objective.port)
+        _fly(state, self.numbers(), objective.compiled)
 
     def diagnostics(self, state: "State") -> dict[str, float]:
         now = state.now
@@ -53,7 +53,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _fly(state: State, given: Record, f: Port) -> None:
+def _fly(state: State, given: Record, f: CompiledObjective) -> None:
     swarm, centroid, now = state
     while next_generation(f):
         now.actual = _diversity(swarm.x, centroid)

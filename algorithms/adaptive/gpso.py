@@ -11,7 +11,7 @@ from ..parts.bounds import BoundRule
 from ..parts.compiler import inline, kernel
 from ..parts.distances import distance
 from ..parts.draws import uniforms
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.swarm import Swarm, assess, move, new_swarm
 
 
@@ -42,7 +42,7 @@ class GPSO(Algorithm):
         return State(swarm, record(gamma=self.gamma))
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.numbers(), objective.port)
+        _fly(state, self.numbers(), objective.compiled)
 
     def diagnostics(self, state: "State") -> dict[str, float]:
         return {"step factor": state.now["gamma"]}
@@ -54,7 +54,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _fly(state: State, given: Record, f: Port) -> None:
+def _fly(state: State, given: Record, f: CompiledObjective) -> None:
     swarm, now = state
     while next_generation(f):
         last = swarm.best.value

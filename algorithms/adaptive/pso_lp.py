@@ -10,7 +10,7 @@ from ..parts.arrays import Array, Record, limit
 from ..parts.bounds import BoundRule
 from ..parts.compiler import inline, kernel
 from ..parts.draws import below, between, uniform
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.swarm import Swarm, accelerate, assess, move, new_swarm
 
 C_MIN, C_MAX = 0.5, 2.5
@@ -47,7 +47,7 @@ class PSOLP(Algorithm):
         )
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.numbers(), objective.port)
+        _fly(state, self.numbers(), objective.compiled)
 
     def diagnostics(self, state: "State") -> dict[str, float]:
         return {"acceleration/c1": state.c1.mean(), "acceleration/c2": state.c2.mean()}
@@ -62,7 +62,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _fly(state: State, given: Record, f: Port) -> None:
+def _fly(state: State, given: Record, f: CompiledObjective) -> None:
     swarm, w, c1, c2, failed = state
     while next_generation(f):
         for i in range(len(swarm.x)):

@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 from ..parts.algorithm import Algorithm, NonNegative, Positive, Share
 from ..parts.bounds import BoundRule
 from ..parts.compiler import inline, kernel
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.swarm import Swarm, inertia_step, new_swarm
 from .dials import STEPS, Dial, adventurous_dial, conservative_dial, judge, turn
 
@@ -125,7 +125,7 @@ class United(AutomataPSO):
     theta: Share = Field(0.5, description=THETA)
 
     def step(self, state: State, objective: Objective, rng: np.random.Generator) -> None:
-        _fly_united(state, self.theta, self.reward, self.penalty, objective.port)
+        _fly_united(state, self.theta, self.reward, self.penalty, objective.compiled)
 
 
 class Independent(AutomataPSO):
@@ -135,7 +135,7 @@ class Independent(AutomataPSO):
     independent = True
 
     def step(self, state: State, objective: Objective, rng: np.random.Generator) -> None:
-        _fly_independent(state, self.reward, self.penalty, objective.port)
+        _fly_independent(state, self.reward, self.penalty, objective.compiled)
 
 
 # The defaults are those of the paper's comparison (section 5.3).
@@ -162,7 +162,8 @@ class IAPSOConservative(Independent, Conservative):
 
 
 @kernel
-def _fly_united(state: State, theta: float, reward: float, penalty: float, f: Port) -> None:  # Fig. 5
+def _fly_united(state: State, theta: float, reward: float, penalty: float, f: CompiledObjective) -> None:
+    """Fig. 5."""
     size = len(state.swarm.x)
     while next_generation(f):
         w, c1, c2 = _select(state, 0)
@@ -173,7 +174,8 @@ def _fly_united(state: State, theta: float, reward: float, penalty: float, f: Po
 
 
 @kernel
-def _fly_independent(state: State, reward: float, penalty: float, f: Port) -> None:  # Fig. 7
+def _fly_independent(state: State, reward: float, penalty: float, f: CompiledObjective) -> None:
+    """Fig. 7."""
     while next_generation(f):
         for i in range(len(state.swarm.x)):
             w, c1, c2 = _select(state, i)
@@ -187,7 +189,7 @@ def _select(state: State, owner: int) -> tuple[float, float, float]:
 
 
 @inline
-def _improves(swarm: Swarm, i: int, w: float, c1: float, c2: float, f: Port) -> bool:
+def _improves(swarm: Swarm, i: int, w: float, c1: float, c2: float, f: CompiledObjective) -> bool:
     """Move particle i, and tell whether it beats its last position, which need not be its best."""
     last = swarm.x_value[i]
     inertia_step(swarm, i, w, c1, c2, f)

@@ -10,7 +10,7 @@ from ..parts.arrays import copy
 from ..parts.bounds import REVERT, BoundRule, confine, finite_box
 from ..parts.compiler import kernel
 from ..parts.draws import normal, uniform
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.swarm import Swarm, assess, new_swarm, ring_best
 
 
@@ -30,11 +30,11 @@ class BBPSO(Algorithm):
         return swarm._replace(box=finite_box(objective, self.bounds))
 
     def step(self, state: Swarm, objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.topology == "ring", self.exp, objective.port)
+        _fly(state, self.topology == "ring", self.exp, objective.compiled)
 
 
 @kernel
-def _fly(swarm: Swarm, ring: bool, exp: bool, f: Port) -> None:
+def _fly(swarm: Swarm, ring: bool, exp: bool, f: CompiledObjective) -> None:
     while next_generation(f):
         for i in range(len(swarm.x)):
             x, p = swarm.x[i], swarm.p[i]

@@ -12,7 +12,7 @@ from ..parts.automata import choose, new_automata, reinforce
 from ..parts.bounds import confine, finite_box
 from ..parts.compiler import inline, kernel
 from ..parts.draws import Random, below, normal, shuffle
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.swarm import Swarm, evaluate_swarm, new_swarm
 from .gaussian import add_draw, factor
 
@@ -74,7 +74,7 @@ class CLABBPSO(Algorithm):
         )
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.maxp, self.beta, self.reward, self.penalty, objective.port)
+        _fly(state, self.maxp, self.beta, self.reward, self.penalty, objective.compiled)
 
     def diagnostics(self, state: "State") -> dict[str, float]:
         return {f"probability/{name}": p for name, p in zip("ABCD", state.automata.mean(0), strict=True)}
@@ -99,7 +99,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _fly(state: State, maxp: int, beta: float, reward: float, penalty: float, f: Port) -> None:
+def _fly(state: State, maxp: int, beta: float, reward: float, penalty: float, f: CompiledObjective) -> None:
     """Fig. 3."""
     swarm, cells, cycle = state.swarm, state.cells, state.cycle
     while next_generation(f):

@@ -11,7 +11,7 @@ from ..parts.arrays import Array, copy
 from ..parts.bounds import confine, finite_box
 from ..parts.compiler import inline, kernel
 from ..parts.draws import Random, normal, uniform
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.swarm import Swarm, assess, new_swarm, ring_best
 from .gaussian import JITTER, add_draw, blend_factor
 
@@ -49,7 +49,7 @@ class SMABBPSO(Algorithm):
         )
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.beta, self.max_m, objective.port)
+        _fly(state, self.beta, self.max_m, objective.compiled)
 
     def diagnostics(self, state: "State") -> dict[str, float]:
         return {"scale": math.sqrt(state.variance.mean())}
@@ -63,7 +63,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _fly(state: State, beta: float, max_m: int, f: Port) -> None:
+def _fly(state: State, beta: float, max_m: int, f: CompiledObjective) -> None:
     swarm, mean = state.swarm, state.mean
     while next_generation(f):
         for i in range(len(swarm.x)):

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ..parts.arrays import Array, Record
 from ..parts.compiler import inline, kernel
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.published import horizon, stop_early, with_defaults
 from ..parts.swarm import remember
 from .learning import (
@@ -57,13 +57,13 @@ class CLPSO(ComprehensiveLearning):
 
     def step(self, state: State, objective: Objective, rng: np.random.Generator) -> None:
         if self.as_published:
-            _fly_as_published(state.learners, self.numbers(), objective.port)
+            _fly_as_published(state.learners, self.numbers(), objective.compiled)
         else:
-            _fly(state, self.numbers(), self.refresh == "periodic", objective.port)
+            _fly(state, self.numbers(), self.refresh == "periodic", objective.compiled)
 
 
 @kernel
-def _fly(state: State, options: Record, periodic: bool, f: Port) -> None:
+def _fly(state: State, options: Record, periodic: bool, f: CompiledObjective) -> None:
     learners, ages = state
     while next_generation(f):
         w = tick(learners.clock, f)
@@ -80,7 +80,7 @@ def _fly(state: State, options: Record, periodic: bool, f: Port) -> None:
 
 
 @kernel
-def _fly_as_published(learners: Learners, options: Record, f: Port) -> None:
+def _fly_as_published(learners: Learners, options: Record, f: CompiledObjective) -> None:
     while next_generation(f):
         w = tick(learners.clock, f)
         for i in range(options.population):
@@ -92,7 +92,7 @@ def _fly_as_published(learners: Learners, options: Record, f: Port) -> None:
 
 
 @inline
-def _check_stop(learners: Learners, options: Record, f: Port) -> None:
+def _check_stop(learners: Learners, options: Record, f: CompiledObjective) -> None:
     clock = learners.clock
     if options.early_stop:
         stop_early(f, learners.watch, learners.swarm.best.value, clock.t, PATIENCE)

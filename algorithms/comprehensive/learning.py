@@ -10,7 +10,7 @@ from ..parts.arrays import Array, Record, record
 from ..parts.bounds import BoundRule
 from ..parts.compiler import inline
 from ..parts.draws import below, other_than, two_other_than, uniforms
-from ..parts.objective import Objective, Port, evaluate, schedule
+from ..parts.objective import CompiledObjective, Objective, evaluate, schedule
 from ..parts.published import AsPublished, new_watch, with_defaults
 from ..parts.swarm import Swarm, assess, move, new_swarm
 
@@ -77,7 +77,7 @@ class ComprehensiveLearning(Algorithm):
 
 
 @inline
-def tick(clock: Record, f: Port) -> float:
+def tick(clock: Record, f: CompiledObjective) -> float:
     """Count a generation, and return its inertia."""
     clock.t += 1
     if clock.rising:  # a product where a difference was meant
@@ -119,7 +119,7 @@ def pursue(learners: Learners, i: int, w: float, c: float) -> bool:
 
 
 @inline
-def learn(learners: Learners, i: int, w: float, c: float, f: Port) -> tuple[bool, bool]:
+def learn(learners: Learners, i: int, w: float, c: float, f: CompiledObjective) -> tuple[bool, bool]:
     """Move particle i towards its donors' present bests. Return whether it was evaluated, and improved."""
     swarm, donors, exemplar = learners.swarm, learners.donors[i], learners.exemplars[i]
     for d in range(len(donors)):
@@ -142,7 +142,7 @@ def freeze_exemplar(learners: Learners, i: int) -> None:
 
 
 @inline
-def fly_as_published(learners: Learners, w: float, c: float, f: Port) -> None:
+def fly_as_published(learners: Learners, w: float, c: float, f: CompiledObjective) -> None:
     """Move and evaluate every particle. The bests are updated only in the next generation."""
     swarm = learners.swarm
     for i in range(len(swarm.x)):

@@ -9,7 +9,7 @@ from ..parts.algorithm import Count, Share
 from ..parts.arrays import Array, Record
 from ..parts.automata import choose, new_automata, reinforce
 from ..parts.compiler import inline, kernel
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.published import stop_early
 from ..parts.swarm import Swarm, remember
 from .learning import (
@@ -83,7 +83,7 @@ class MaPSO(ComprehensiveLearning):
 
     def step(self, state: State, objective: Objective, rng: np.random.Generator) -> None:
         fly = _fly_as_published if self.as_published else _fly
-        fly(state, self.numbers(), objective.port)
+        fly(state, self.numbers(), objective.compiled)
 
     def diagnostics(self, state: State) -> dict[str, float]:
         gaps, means = state.tuners.gaps, state.tuners.probabilities.mean(axis=0)
@@ -106,7 +106,7 @@ class MiPSO(MaPSO):
 
 
 @kernel
-def _fly(state: State, options: Record, f: Port) -> None:
+def _fly(state: State, options: Record, f: CompiledObjective) -> None:
     learners, tuners = state
     swarm, count = learners.swarm, len(tuners.gaps)
     members = options.population // count  # particles to an automaton
@@ -129,7 +129,7 @@ def _fly(state: State, options: Record, f: Port) -> None:
 
 
 @kernel
-def _fly_as_published(state: State, options: Record, f: Port) -> None:
+def _fly_as_published(state: State, options: Record, f: CompiledObjective) -> None:
     learners, tuners = state
     swarm, count = learners.swarm, len(tuners.gaps)
     members = options.population // count

@@ -10,7 +10,7 @@ from ..parts.arrays import Array, Record, fill
 from ..parts.automata import choose, new_automata, reinforce
 from ..parts.compiler import kernel
 from ..parts.draws import other_than
-from ..parts.objective import NEVER, Objective, Port, next_generation
+from ..parts.objective import NEVER, CompiledObjective, Objective, next_generation
 from ..parts.published import AsPublished, with_defaults
 from .pacing import EarlyStop, Pacing, PublishedInertia, begin_step, end_step, new_pacing
 from .team import BestValues, PublishedBounds, Team, group_of, new_team, swarm_turn
@@ -96,11 +96,11 @@ class ACPSO(Algorithm):
             pacing=new_pacing(dimension, self.w_start, self.w_end, self.published_inertia, self.early_stop),
             probabilities=new_automata(dimension, swarms),
             table=table,
-            symbiosis=self._symbiosis(team, objective.port),
+            symbiosis=self._symbiosis(team, objective.compiled),
         )
 
     def step(self, state: State, objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.numbers(), objective.port)
+        _fly(state, self.numbers(), objective.compiled)
 
     def diagnostics(self, state: State) -> dict[str, float]:
         sizes, probabilities = np.diff(state.team.edges), state.probabilities
@@ -115,21 +115,21 @@ class ACPSO(Algorithm):
     def _swarms(self, dimension: int) -> int:
         return self.swarms or max(3, dimension // 10)
 
-    def _symbiosis(self, team: Team, port: Port) -> int:
+    def _symbiosis(self, team: Team, f: CompiledObjective) -> int:
         """The length of symbiosis, cut to its share of the generations that the budget allows."""
         assert self.symbiosis is not None and self.symbiosis_share is not None, "not resolved"
         if self.symbiosis_share == 1:
             return self.symbiosis
         particles = team.p_value.size
-        if port["evaluation_limit"] < NEVER:
-            generations = port["evaluation_limit"] // (particles * (2 if team.fresh else 1))
+        if f["evaluation_limit"] < NEVER:
+            generations = f["evaluation_limit"] // (particles * (2 if team.fresh else 1))
         else:
-            generations = min(port["generation_limit"], port["published_limit"] // particles + 1)
+            generations = min(f["generation_limit"], f["published_limit"] // particles + 1)
         return min(self.symbiosis, int(self.symbiosis_share * generations))
 
 
 @kernel
-def _fly(state: State, options: Record, f: Port) -> None:
+def _fly(state: State, options: Record, f: CompiledObjective) -> None:
     """Fig. 17."""
     team, pacing, probabilities, table, symbiosis = state
     dimension, swarms = probabilities.shape

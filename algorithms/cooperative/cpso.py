@@ -10,7 +10,7 @@ from ..parts.arrays import copy
 from ..parts.bounds import RepairRule
 from ..parts.compiler import inline, kernel
 from ..parts.draws import Random, below, other_than
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.published import AsPublished, with_defaults
 from ..parts.swarm import Swarm, accelerate, evaluate_swarm, move, new_swarm
 from .pacing import EarlyStop, Pacing, PublishedInertia, begin_step, end_step, new_pacing
@@ -78,7 +78,7 @@ class CPSOS(CPSO):
 
     def step(self, state: Split, objective: Objective, rng: np.random.Generator) -> None:
         fly = _fly_by_swarm if self.order == "swarm" else _fly_by_particle
-        fly(state, self.c1, self.c2, objective.port)
+        fly(state, self.c1, self.c2, objective.compiled)
 
 
 class CPSOH(CPSO):
@@ -94,7 +94,7 @@ class CPSOH(CPSO):
         return Hybrid(team, whole, self.new_pacing(objective.dimension))
 
     def step(self, state: Hybrid, objective: Objective, rng: np.random.Generator) -> None:
-        _fly_hybrid(state, self.c1, self.c2, objective.port)
+        _fly_hybrid(state, self.c1, self.c2, objective.compiled)
 
     def new_pacing(self, dimension: int) -> Pacing:
         return new_pacing(dimension, self.w_start, self.w_end)
@@ -153,7 +153,7 @@ class RCPSOH(ICPSOH):
 
 
 @kernel
-def _fly_by_swarm(state: Split, c1: float, c2: float, f: Port) -> None:
+def _fly_by_swarm(state: Split, c1: float, c2: float, f: CompiledObjective) -> None:
     while next_generation(f):
         w = begin_step(state.pacing, f)
         for k in range(len(state.team.owners)):
@@ -161,7 +161,7 @@ def _fly_by_swarm(state: Split, c1: float, c2: float, f: Port) -> None:
 
 
 @kernel
-def _fly_by_particle(state: Split, c1: float, c2: float, f: Port) -> None:
+def _fly_by_particle(state: Split, c1: float, c2: float, f: CompiledObjective) -> None:
     while next_generation(f):
         w = begin_step(state.pacing, f)
         for k in range(len(state.team.owners)):
@@ -169,7 +169,7 @@ def _fly_by_particle(state: Split, c1: float, c2: float, f: Port) -> None:
 
 
 @kernel
-def _fly_hybrid(state: Hybrid, c1: float, c2: float, f: Port) -> None:
+def _fly_hybrid(state: Hybrid, c1: float, c2: float, f: CompiledObjective) -> None:
     team, whole, pacing = state
     swarms, size = team.p_value.shape
     while next_generation(f):

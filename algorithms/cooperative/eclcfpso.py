@@ -11,7 +11,14 @@ from ..parts.arrays import Array, Record, copy, least, rank, record
 from ..parts.bounds import RepairRule, confine
 from ..parts.compiler import inline, kernel
 from ..parts.draws import normal
-from ..parts.objective import Objective, Port, evaluate_batch, next_generation, progress, schedule
+from ..parts.objective import (
+    CompiledObjective,
+    Objective,
+    evaluate_batch,
+    next_generation,
+    progress,
+    schedule,
+)
 from .team import Team, group_of, new_team, particle_turn
 
 
@@ -76,14 +83,14 @@ class ECLCFPSO(Algorithm):
         )
 
     def step(self, state: State, objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.numbers(), objective.port)
+        _fly(state, self.numbers(), objective.compiled)
 
     def diagnostics(self, state: State) -> dict[str, float]:
         return {"inertia": state.status["w"], "stagnations": state.status["rescues"]}
 
 
 @kernel
-def _fly(state: State, options: Record, f: Port) -> None:
+def _fly(state: State, options: Record, f: CompiledObjective) -> None:
     """Fig. 2, with the local search tied to stagnation as section 7 has it."""
     team, status = state.team, state.status
     learning = options.learning_probability if options.comprehensive_learning else 0.0
@@ -141,7 +148,7 @@ def _clone(team: Team, k: int, share: float, order: Array) -> None:
 
 
 @inline
-def _search_locally(state: State, sigma: float, f: Port) -> None:
+def _search_locally(state: State, sigma: float, f: CompiledObjective) -> None:
     """Section 6: the best of some normal mutations of g (eq. 3) replaces it, if it is better."""
     team, trials, values = state.team, state.trials, state.trial_values
     for j in range(len(trials)):

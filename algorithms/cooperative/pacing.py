@@ -6,7 +6,7 @@ from pydantic import Field
 
 from ..parts.arrays import Record, record
 from ..parts.compiler import inline
-from ..parts.objective import Port, schedule
+from ..parts.objective import CompiledObjective, schedule
 from ..parts.published import horizon, new_watch, stop_early
 
 PublishedInertia = Annotated[
@@ -51,7 +51,7 @@ def new_pacing(
 
 
 @inline
-def begin_step(pacing: Pacing, f: Port) -> float:
+def begin_step(pacing: Pacing, f: CompiledObjective) -> float:
     """Return the inertia of the next step."""
     clock = pacing.clock
     clock.t += 1
@@ -63,7 +63,7 @@ def begin_step(pacing: Pacing, f: Port) -> float:
 
 
 @inline
-def end_step(pacing: Pacing, best: float, counted: int, f: Port) -> bool:
+def end_step(pacing: Pacing, best: float, counted: int, f: CompiledObjective) -> bool:
     """Add to the authors' counter, and return whether their code would go on."""
     clock = pacing.clock
     f.published += counted

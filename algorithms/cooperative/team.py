@@ -25,7 +25,7 @@ from ..parts.bounds import (
 )
 from ..parts.compiler import inline, kernel, view
 from ..parts.draws import Random, new_random, two_other_than, uniform, uniform_pair
-from ..parts.objective import Objective, Port, evaluate_part, evaluate_parts, focus
+from ..parts.objective import CompiledObjective, Objective, evaluate_part, evaluate_parts, focus
 
 PublishedBounds = Annotated[
     RepairRule | None, Field(description="bound rule; default: reflect, or free as published")
@@ -100,7 +100,7 @@ def group_of(team: Team, k: int) -> Array:
 
 
 @kernel
-def swarm_turn(team: Team, k: int, w: float, c1: float, c2: float, f: Port) -> bool:
+def swarm_turn(team: Team, k: int, w: float, c1: float, c2: float, f: CompiledObjective) -> bool:
     """Evaluate swarm k, update its bests, then move it. Return whether g improved.
 
     In its turn a swarm changes only its own coordinates of g, which b replaces. So one batch gives the
@@ -128,7 +128,9 @@ def swarm_turn(team: Team, k: int, w: float, c1: float, c2: float, f: Port) -> b
 
 
 @kernel
-def particle_turn(team: Team, k: int, w: float, c1: float, c2: float, learning: float, f: Port) -> None:
+def particle_turn(
+    team: Team, k: int, w: float, c1: float, c2: float, learning: float, f: CompiledObjective
+) -> None:
     """Move and evaluate swarm k particle by particle, so that each feels the progress of the last.
 
     With the chance `learning`, a particle follows the better of two others' bests in place of its own.

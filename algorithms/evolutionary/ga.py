@@ -11,7 +11,7 @@ from ..parts.arrays import Array, Record, copy, rank, record
 from ..parts.bounds import Box, RepairRule, confine, finite_box, start_points
 from ..parts.compiler import inline, kernel
 from ..parts.draws import Random, below, new_random, uniforms
-from ..parts.objective import Objective, Port, evaluate_batch, next_generation
+from ..parts.objective import CompiledObjective, Objective, evaluate_batch, next_generation
 from .operators import build_wheel, mutate, mutated_coordinates, spin
 
 
@@ -66,7 +66,7 @@ class GA(Algorithm):
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
         genes = mutated_coordinates(self.mutation_rate, objective.dimension)
-        _evolve(state, self.numbers(), self._brood()[0], genes, objective.port)
+        _evolve(state, self.numbers(), self._brood()[0], genes, objective.compiled)
 
 
 class State(NamedTuple):
@@ -81,7 +81,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _evolve(state: State, settings: Record, children: int, genes: int, f: Port) -> None:
+def _evolve(state: State, settings: Record, children: int, genes: int, f: CompiledObjective) -> None:
     x, values, rng, size = state.x, state.values, state.rng, settings.population
     while next_generation(f):
         build_wheel(values[:size], state.seen.worst, settings.pressure, state.wheel)

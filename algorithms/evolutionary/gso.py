@@ -11,7 +11,7 @@ from ..parts.arrays import Array, Record, copy, least, record
 from ..parts.bounds import Box, RepairRule, confine, finite_box, start_points
 from ..parts.compiler import inline, kernel
 from ..parts.draws import Random, new_random, normal, shuffle, uniforms
-from ..parts.objective import Objective, Port, evaluate, evaluate_batch, next_generation
+from ..parts.objective import CompiledObjective, Objective, evaluate, evaluate_batch, next_generation
 
 
 class GSO(Algorithm):
@@ -53,7 +53,7 @@ class GSO(Algorithm):
         )
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _forage(state, int(self.scroungers * (self.population - 1) + 0.5), objective.port)
+        _forage(state, int(self.scroungers * (self.population - 1) + 0.5), objective.compiled)
 
 
 class State(NamedTuple):
@@ -71,7 +71,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _forage(state: State, scroungers: int, f: Port) -> None:
+def _forage(state: State, scroungers: int, f: CompiledObjective) -> None:
     search, rng, trial = state.search, state.rng, state.trials[0]
     while next_generation(f):
         producer = least(state.values)
@@ -93,7 +93,7 @@ def _forage(state: State, scroungers: int, f: Port) -> None:
 
 
 @inline
-def _produce(state: State, i: int, f: Port) -> None:
+def _produce(state: State, i: int, f: CompiledObjective) -> None:
     """Scan ahead, right and left. After a failures in a row, look again the way it did before them."""
     x, angles, search, rng = state.x[i], state.angles[i], state.search, state.rng
     if i != search.producer:

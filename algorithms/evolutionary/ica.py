@@ -10,7 +10,7 @@ from ..parts.arrays import Array, Record, copy, greatest, limit, record
 from ..parts.bounds import Box, RepairRule, confine, finite_box, start_points
 from ..parts.compiler import inline, kernel
 from ..parts.draws import Random, new_random, uniform, uniforms
-from ..parts.objective import Objective, Port, evaluate, next_generation
+from ..parts.objective import CompiledObjective, Objective, evaluate, next_generation
 from .operators import build_wheel, mutate, mutated_coordinates, spin
 
 
@@ -68,7 +68,7 @@ class ICA(Algorithm):
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
         genes = mutated_coordinates(self.mutation_rate, objective.dimension)
-        _evolve(state, self.numbers(), genes, objective.port)
+        _evolve(state, self.numbers(), genes, objective.compiled)
 
     def diagnostics(self, state: "State") -> dict[str, float]:
         return {"empires": state.world["empires"]}
@@ -89,7 +89,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _evolve(state: State, settings: Record, genes: int, f: Port) -> None:
+def _evolve(state: State, settings: Record, genes: int, f: CompiledObjective) -> None:
     x, values, trial, box, rng = state.x, state.values, state.trial, state.box, state.rng
     empire, imperialists = state.empire, state.imperialists
     while next_generation(f):

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from ..parts.algorithm import Algorithm, NonNegative, Positive
 from ..parts.bounds import SKIP, BoundRule, contains
 from ..parts.compiler import kernel
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.swarm import Swarm, accelerate, assess, evaluate_swarm, move, new_swarm, ring_best
 
 
@@ -38,11 +38,11 @@ class PSO(Algorithm):
     def step(self, state: Swarm, objective: Objective, rng: np.random.Generator) -> None:
         phi = self.c1 + self.c2
         chi = 2 / abs(2 - phi - math.sqrt(phi**2 - 4 * phi))
-        _fly(state, chi, chi * self.c1, chi * self.c2, self.topology == "ring", objective.port)
+        _fly(state, chi, chi * self.c1, chi * self.c2, self.topology == "ring", objective.compiled)
 
 
 @kernel
-def _fly(swarm: Swarm, w: float, c1: float, c2: float, ring: bool, f: Port) -> None:
+def _fly(swarm: Swarm, w: float, c1: float, c2: float, ring: bool, f: CompiledObjective) -> None:
     while next_generation(f):
         for i in range(len(swarm.x)):
             accelerate(swarm, i, w, c1, c2, swarm.p[ring_best(swarm.p_value, i)] if ring else swarm.g)

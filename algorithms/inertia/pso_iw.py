@@ -7,7 +7,7 @@ from ..parts.algorithm import Algorithm, NonNegative, Positive
 from ..parts.arrays import Record
 from ..parts.bounds import BoundRule
 from ..parts.compiler import kernel
-from ..parts.objective import Objective, Port, next_generation, schedule
+from ..parts.objective import CompiledObjective, Objective, next_generation, schedule
 from ..parts.swarm import Swarm, inertia_step, new_swarm
 
 
@@ -30,11 +30,11 @@ class PSOIW(Algorithm):
         return new_swarm(objective, rng, self.population, self.vmax, self.bounds)
 
     def step(self, state: Swarm, objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.numbers(), objective.port)
+        _fly(state, self.numbers(), objective.compiled)
 
 
 @kernel
-def _fly(swarm: Swarm, given: Record, f: Port) -> None:
+def _fly(swarm: Swarm, given: Record, f: CompiledObjective) -> None:
     while next_generation(f):
         w = schedule(f, given.w_start, given.w_end)
         for i in range(len(swarm.x)):

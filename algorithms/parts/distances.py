@@ -1,15 +1,14 @@
 """Euclidean distances between points."""
 
 import math
+from functools import partial
 
-import numba
-
+from ...compiler import jit
 from .arrays import Array
-from .compiler import OPTIONS, inline
+from .compiler import inline
 
 
-# Reassociation lets the sum run in vector lanes.
-@numba.njit(forceinline=True, no_cfunc_wrapper=True, **OPTIONS | {"fastmath": {"contract", "reassoc"}})
+@partial(jit.helper, forceinline=True, fastmath={"contract", "reassoc"})  # so the sum runs in vector lanes
 def squared_distance(a: Array, b: Array) -> float:
     total = 0.0
     for d in range(len(a)):

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core.cgutils import alloca_once_value, for_range_slice
 from numba.extending import intrinsic
 
+from ...compiler.llvm import WORD, data_of, for_range, variable
 from .arrays import Array
 from .compiler import inline, view
 
@@ -123,20 +123,19 @@ def _generate(_: Any, words: Any, pool: Any, first: Any, count: Any) -> Any:
 
     This is LLVM's vector code, since the compiler does not find it in a plain loop.
     """
-    integers, floats = ir.VectorType(ir.IntType(64), LANES), ir.VectorType(ir.DoubleType(), LANES)
+    integers, floats = ir.VectorType(WORD, LANES), ir.VectorType(ir.DoubleType(), LANES)
 
     def generate(context: Any, b: Any, signature: Any, values: Any) -> Any:
         def lanes(position: int, offset: Any, kind: Any) -> Any:
-            array = context.make_array(signature.args[position])(context, b, values[position])
-            return b.bitcast(b.gep(array.data, [offset]), kind.as_pointer())
+            data = data_of(context, b, signature.args[position], values[position])
+            return b.bitcast(b.gep(data, [offset]), kind.as_pointer())
 
         def rotate(word: Any, bits: int) -> Any:
             return b.or_(b.shl(word, integers([bits] * LANES)), b.lshr(word, integers([64 - bits] * LANES)))
 
-        index = ir.IntType(64)
-        homes = [lanes(0, index(k * LANES), integers) for k in range(4)]
-        state = [alloca_once_value(b, b.load(home, align=8)) for home in homes]
-        with for_range_slice(b, values[2], b.add(values[2], values[3]), index(LANES)) as (offset, _):
+        homes = [lanes(0, WORD(k * LANES), integers) for k in range(4)]
+        state = [variable(b, b.load(home, align=8)) for home in homes]
+        with for_range(b, values[2], b.add(values[2], values[3]), LANES) as offset:
             s0, s1, s2, s3 = map(b.load, state)
             bits = b.add(rotate(b.add(s0, s3), 23), s0)
             s2, s3 = b.xor(s2, s0), b.xor(s3, s1)

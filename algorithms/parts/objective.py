@@ -1,4 +1,4 @@
-"""What an algorithm sees of the function: `Objective` in Python, and its port in compiled code.
+"""What an algorithm sees of the function: `Objective` in Python, and `objective.compiled` in a kernel.
 
 The evaluator behind both counts every point and stops at the budget. It gives +inf for a NaN and,
 in compiled code, for a point past the budget, so a kernel may simply finish its generation.
@@ -9,20 +9,22 @@ from typing import Any, Protocol
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic
 
+from ...compiler.entry import FOCUS, FULL, IN_CONTEXT
+from ...compiler.llvm import WORD, call_address, data_of, variable
 from .arrays import Array, Record
 from .compiler import inline
 
 NEVER = 2**62
-FULL, FOCUS, IN_CONTEXT = range(3)
 
-Port = Record
-PORT = np.dtype(
+# How a kernel reaches the evaluator, and the run's counters. Kernels call it `f`.
+CompiledObjective = Record
+Port = CompiledObjective  # its name in release 0.1
+COMPILED_OBJECTIVE = np.dtype(
     [
         ("entry", np.int64),  # the evaluator's C function
-        ("ledger", np.int64),  # and its data
+        ("data", np.int64),  # and its data
         ("evaluations", np.int64),
         ("evaluation_limit", np.int64),
         ("generation", np.int64),  # counts from 1; 0 during `start`
@@ -47,7 +49,10 @@ class Objective(Protocol):
     upper: Array
     start_lower: Array
     start_upper: Array
-    port: Port
+
+    @property
+    def compiled(self) -> CompiledObjective:
+        """What to hand to a kernel. A `step` reads it once."""
 
     @property
     def budget(self) -> int | None:
@@ -69,33 +74,33 @@ class Objective(Protocol):
 
 
 @inline
-def evaluate(f: Port, point: Array) -> float:
-    return _call(f.entry, f.ledger, FULL, point, 1, None)
+def evaluate(f: CompiledObjective, point: Array) -> float:
+    return _call(f.entry, f.data, FULL, point, 1, None)
 
 
 @inline
-def evaluate_batch(f: Port, points: Array, values: Array) -> None:
-    _call(f.entry, f.ledger, FULL, points, len(points), values)
+def evaluate_batch(f: CompiledObjective, points: Array, values: Array) -> None:
+    _call(f.entry, f.data, FULL, points, len(points), values)
 
 
 @inline
-def focus(f: Port, context: Array, coordinates: Array) -> None:
+def focus(f: CompiledObjective, context: Array, coordinates: Array) -> None:
     """Fix the context of the parts that follow. It costs no evaluation."""
-    _call(f.entry, f.ledger, FOCUS, context, len(coordinates), coordinates)
+    _call(f.entry, f.data, FOCUS, context, len(coordinates), coordinates)
 
 
 @inline
-def evaluate_part(f: Port, part: Array) -> float:
-    return _call(f.entry, f.ledger, IN_CONTEXT, part, 1, None)
+def evaluate_part(f: CompiledObjective, part: Array) -> float:
+    return _call(f.entry, f.data, IN_CONTEXT, part, 1, None)
 
 
 @inline
-def evaluate_parts(f: Port, parts: Array, values: Array) -> None:
-    _call(f.entry, f.ledger, IN_CONTEXT, parts, len(parts), values)
+def evaluate_parts(f: CompiledObjective, parts: Array, values: Array) -> None:
+    _call(f.entry, f.data, IN_CONTEXT, parts, len(parts), values)
 
 
 @inline
-def spent(f: Port) -> float:
+def spent(f: CompiledObjective) -> float:
     """The share of the budget that is spent, in whichever unit it is given."""
     if f.evaluation_limit < NEVER:
         return f.evaluations / f.evaluation_limit
@@ -105,7 +110,7 @@ def spent(f: Port) -> float:
 
 
 @inline
-def progress(f: Port) -> float:
+def progress(f: CompiledObjective) -> float:
     """Where schedules stand, from 0 to 1. Moves that were skipped count as if evaluated."""
     if f.evaluation_limit < NEVER:
         return min(1.0, (f.evaluations + f.skipped) / f.evaluation_limit)
@@ -115,19 +120,19 @@ def progress(f: Port) -> float:
 
 
 @inline
-def schedule(f: Port, first: float, last: float) -> float:
+def schedule(f: CompiledObjective, first: float, last: float) -> float:
     """A value that moves linearly from `first` to `last` over the run."""
     return first + (last - first) * progress(f)
 
 
 @inline
-def finished(f: Port) -> bool:
+def finished(f: CompiledObjective) -> bool:
     stopped = f.stopped != 0 or f.gave_up != 0
     return stopped or f.generation >= f.generation_limit or f.published > f.published_limit
 
 
 @inline
-def next_generation(f: Port) -> bool:
+def next_generation(f: CompiledObjective) -> bool:
     """Begin another generation, unless the run is over or the runner wants control back."""
     if f.opened:
         f.opened = 0
@@ -139,23 +144,20 @@ def next_generation(f: Port) -> bool:
 
 
 @intrinsic
-def _call(_: Any, entry: Any, ledger: Any, mode: Any, points: Any, count: Any, extra: Any) -> Any:
-    """Call `void entry(ledger, mode, points, count, extra)`. With no `extra`, return the one value."""
+def _call(_: Any, entry: Any, data: Any, mode: Any, points: Any, count: Any, extra: Any) -> Any:
+    """Call `void entry(data, mode, points, count, extra)`. With no `extra`, return the one value."""
     if points.layout != "C" or points.dtype != types.float64 or getattr(extra, "layout", "C") != "C":
         return None  # the evaluator reads raw memory, so anything else must not compile
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        word = ir.IntType(64)
-        single = cgutils.alloca_once(builder, ir.DoubleType(), zfill=True)
+        single = variable(builder, ir.DoubleType()(0.0))
 
         def address(position: int) -> Any:
             kind = signature.args[position]
-            if kind == types.none:
-                return builder.ptrtoint(single, word)
-            return builder.ptrtoint(context.make_array(kind)(context, builder, values[position]).data, word)
+            pointer = single if kind == types.none else data_of(context, builder, kind, values[position])
+            return builder.ptrtoint(pointer, WORD)
 
-        function = builder.inttoptr(values[0], ir.FunctionType(ir.VoidType(), [word] * 5).as_pointer())
-        builder.call(function, [values[1], values[2], address(3), values[4], address(5)])
+        call_address(builder, values[0], [values[1], values[2], address(3), values[4], address(5)])
         return builder.load(single)
 
     return types.float64(types.int64, types.int64, types.int64, points, types.int64, extra), generate

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from .arrays import Record, record
 from .compiler import inline
-from .objective import Port
+from .objective import CompiledObjective
 
 AsPublished = Annotated[
     bool, Field(description="follow the authors' released code, and let the budget cap its counter")
@@ -34,7 +34,7 @@ def new_watch() -> Record:
 
 
 @inline
-def stop_early(f: Port, watch: Record, best: float, t: int, patience: int) -> None:
+def stop_early(f: CompiledObjective, watch: Record, best: float, t: int, patience: int) -> None:
     """Give up after step t if the best value is exactly 0, or has stood for `patience` steps."""
     if best != watch.value:
         watch.value, watch.since = best, t

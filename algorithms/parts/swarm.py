@@ -8,7 +8,7 @@ from .arrays import Array, Record, copy, limit, record
 from .bounds import CLAMP, REFLECT, REVERT, BoundRule, Box, bounce, confine, new_box, start_points
 from .compiler import inline, kernel
 from .draws import Random, new_random, uniform_pair
-from .objective import Objective, Port, evaluate, evaluate_batch
+from .objective import CompiledObjective, Objective, evaluate, evaluate_batch
 
 
 class Swarm(NamedTuple):
@@ -44,12 +44,12 @@ def new_swarm(
         box=box,
         rng=new_random(rng, objective.dimension),
     )
-    evaluate_swarm(swarm, objective.port)
+    evaluate_swarm(swarm, objective.compiled)
     return swarm
 
 
 @kernel
-def evaluate_swarm(swarm: Swarm, f: Port) -> None:
+def evaluate_swarm(swarm: Swarm, f: CompiledObjective) -> None:
     """Evaluate every position in one batch, then update the bests."""
     evaluate_batch(f, swarm.x, swarm.x_value)
     for i in range(len(swarm.x)):
@@ -95,7 +95,7 @@ def move(swarm: Swarm, i: int) -> bool:
 
 
 @inline
-def assess(swarm: Swarm, i: int, inside: bool, f: Port) -> bool:
+def assess(swarm: Swarm, i: int, inside: bool, f: CompiledObjective) -> bool:
     """Evaluate particle i, or skip it, and update p and g at once. Return whether p improved."""
     if inside:
         swarm.x_value[i] = evaluate(f, swarm.x[i])
@@ -121,7 +121,7 @@ def remember(swarm: Swarm, i: int) -> bool:
 
 
 @inline
-def inertia_step(swarm: Swarm, i: int, w: float, c1: float, c2: float, f: Port) -> bool:
+def inertia_step(swarm: Swarm, i: int, w: float, c1: float, c2: float, f: CompiledObjective) -> bool:
     """Move and evaluate one particle (Shi and Eberhart 1998). Return whether p improved."""
     accelerate(swarm, i, w, c1, c2, swarm.g)
     return assess(swarm, i, move(swarm, i), f)

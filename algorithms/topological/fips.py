@@ -9,7 +9,7 @@ from ..parts.algorithm import Algorithm, Positive
 from ..parts.arrays import Array
 from ..parts.bounds import BoundRule
 from ..parts.compiler import kernel
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.swarm import Swarm, new_swarm
 from .informed import informed_step
 
@@ -34,7 +34,7 @@ class FIPS(Algorithm):
         return State(new_swarm(objective, rng, self.population, self.vmax, self.bounds), neighbours)
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.chi, self.phi, objective.port)
+        _fly(state, self.chi, self.phi, objective.compiled)
 
 
 class State(NamedTuple):
@@ -43,7 +43,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _fly(state: State, chi: float, phi: float, f: Port) -> None:
+def _fly(state: State, chi: float, phi: float, f: CompiledObjective) -> None:
     swarm, neighbours = state
     while next_generation(f):
         for i in range(len(swarm.x)):

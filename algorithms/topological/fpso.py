@@ -10,7 +10,7 @@ from ..parts.algorithm import Algorithm, Count, NonNegative, Positive
 from ..parts.arrays import Array, Record
 from ..parts.bounds import BoundRule
 from ..parts.compiler import kernel
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.swarm import Swarm, new_swarm
 from .informed import informed_step
 
@@ -62,7 +62,7 @@ class FPSO(Algorithm):
         return State(swarm, neighbours, np.take_along_axis(expiry, neighbours, axis=1), np.full(size, size))
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.numbers(), objective.port)
+        _fly(state, self.numbers(), objective.compiled)
 
     def diagnostics(self, state: "State") -> dict[str, float]:
         return {"neighbours": state.degree.mean()}
@@ -76,7 +76,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _fly(state: State, given: Record, f: Port) -> None:
+def _fly(state: State, given: Record, f: CompiledObjective) -> None:
     swarm, neighbours, expiry, degree = state
     while next_generation(f):
         fallen = min(1.0, (f.generation - 1) / given.inertia_generations)

@@ -3,12 +3,14 @@
 from ..parts.arrays import Array
 from ..parts.compiler import inline
 from ..parts.draws import uniforms
-from ..parts.objective import Port
+from ..parts.objective import CompiledObjective
 from ..parts.swarm import Swarm, assess, move
 
 
 @inline
-def informed_step(swarm: Swarm, i: int, neighbours: Array, w: float, phi: float, f: Port) -> None:
+def informed_step(
+    swarm: Swarm, i: int, neighbours: Array, w: float, phi: float, f: CompiledObjective
+) -> None:
     """v <- w v + (φ / n) Σ r_k (p_k - x) over the n neighbours; then move and evaluate."""
     x, v, pull = swarm.x[i], swarm.v[i], phi / len(neighbours)
     for d in range(len(x)):

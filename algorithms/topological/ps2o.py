@@ -10,7 +10,7 @@ from ..parts.arrays import Array
 from ..parts.bounds import BoundRule
 from ..parts.compiler import inline, kernel
 from ..parts.draws import uniforms
-from ..parts.objective import Objective, Port, next_generation
+from ..parts.objective import CompiledObjective, Objective, next_generation
 from ..parts.swarm import Swarm, accelerate, assess, move, new_swarm
 
 
@@ -47,7 +47,7 @@ class PS2O(Algorithm):
         return State(swarm, edges, np.array([group[swarm.p_value[group].argmin()] for group in members]))
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.chi, self.chi * self.c, objective.port)
+        _fly(state, self.chi, self.chi * self.c, objective.compiled)
 
 
 class State(NamedTuple):
@@ -57,7 +57,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _fly(state: State, w: float, c: float, f: Port) -> None:
+def _fly(state: State, w: float, c: float, f: CompiledObjective) -> None:
     swarm, edges, leaders = state
     while next_generation(f):
         for k in range(len(leaders)):

@@ -12,7 +12,7 @@ from ..parts.bounds import REVERT, BoundRule, confine
 from ..parts.compiler import inline, kernel
 from ..parts.distances import squared_distance
 from ..parts.draws import between
-from ..parts.objective import Objective, Port, evaluate, next_generation, schedule
+from ..parts.objective import CompiledObjective, Objective, evaluate, next_generation, schedule
 from ..parts.swarm import Swarm, inertia_step, new_swarm, remember
 
 FAR = 1e300  # with no bounds to stop them, the turns could grow a position until it overflows
@@ -58,7 +58,7 @@ class Starling(Algorithm):
         return State(swarm, np.zeros(shape), np.zeros(shape), np.zeros(size), (trial, chosen), now)
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _fly(state, self.numbers(), objective.port)
+        _fly(state, self.numbers(), objective.compiled)
 
     def diagnostics(self, state: "State") -> dict[str, float]:
         return {"collective turns": state.now["turns"]}
@@ -82,7 +82,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _fly(state: State, given: Record, f: Port) -> None:
+def _fly(state: State, given: Record, f: CompiledObjective) -> None:
     swarm, now = state.swarm, state.now
     while next_generation(f):
         w, last = schedule(f, given.w_start, given.w_end), swarm.best.value
@@ -114,7 +114,7 @@ def _watch(state: State, i: int, count: int) -> None:
 
 
 @inline
-def _turn(state: State, copies: int, f: Port) -> None:
+def _turn(state: State, copies: int, f: CompiledObjective) -> None:
     """Replace the swarm by the turned copy that holds the best point, even if that is worse than g."""
     swarm, (trial, chosen), lowest = state.swarm, state.copies, math.inf
     for number in range(copies):
@@ -132,7 +132,7 @@ def _turn(state: State, copies: int, f: Port) -> None:
 
 
 @inline
-def _try(state: State, i: int, trial: Copy, f: Port) -> None:
+def _try(state: State, i: int, trial: Copy, f: CompiledObjective) -> None:
     """Evaluate x + u1 X for particle i, where X is its neighbours' mean position."""
     swarm, x, turned, mean_x = state.swarm, state.swarm.x[i], trial.x[i], state.mean_x[i]
     u1 = between(swarm.rng, -1.0, 1.0)

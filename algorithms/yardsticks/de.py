@@ -10,7 +10,7 @@ from ..parts.arrays import Array, copy
 from ..parts.bounds import Box, RepairRule, confine, finite_box, start_points
 from ..parts.compiler import kernel, view
 from ..parts.draws import Random, below, new_random, other_than, two_other_than, uniforms
-from ..parts.objective import Objective, Port, evaluate_batch, next_generation
+from ..parts.objective import CompiledObjective, Objective, evaluate_batch, next_generation
 
 
 class DE(Algorithm):
@@ -27,7 +27,7 @@ class DE(Algorithm):
         return new_population(objective, rng, self.population, self.bounds)
 
     def step(self, state: "Population", objective: Objective, rng: np.random.Generator) -> None:
-        _evolve(state, self.f, self.cr, objective.port)
+        _evolve(state, self.f, self.cr, objective.compiled)
 
 
 class Population(NamedTuple):
@@ -47,7 +47,7 @@ def new_population(
 
 
 @kernel
-def _evolve(population: Population, scale: float, rate: float, f: Port) -> None:
+def _evolve(population: Population, scale: float, rate: float, f: CompiledObjective) -> None:
     x, values, trials, trial_values, box, rng = population
     while next_generation(f):
         for i in range(len(x)):

@@ -11,7 +11,7 @@ from ..parts.arrays import Array, Record, copy, greatest, limit, rank, record
 from ..parts.bounds import RepairRule, confine
 from ..parts.compiler import inline, kernel
 from ..parts.draws import Random, below, normal, other_than, uniform
-from ..parts.objective import Objective, Port, evaluate_batch, next_generation, spent
+from ..parts.objective import CompiledObjective, Objective, evaluate_batch, next_generation, spent
 from .de import Population, crossover_draws, new_population
 
 FINAL_SIZE = 4
@@ -55,7 +55,7 @@ class LSHADE(Algorithm):
         )
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _evolve(state, self.p_best, self.archive, self.bounds == "midpoint", objective.port)
+        _evolve(state, self.p_best, self.archive, self.bounds == "midpoint", objective.compiled)
 
     def diagnostics(self, state: "State") -> dict[str, float]:
         return {
@@ -77,7 +77,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _evolve(state: State, p_best: float, archive_rate: float, midpoint: bool, f: Port) -> None:
+def _evolve(state: State, p_best: float, archive_rate: float, midpoint: bool, f: CompiledObjective) -> None:
     population = state.population
     while next_generation(f):
         size = state.now.members

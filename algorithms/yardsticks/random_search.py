@@ -9,7 +9,7 @@ from ..parts.algorithm import Algorithm
 from ..parts.arrays import Array
 from ..parts.compiler import kernel
 from ..parts.draws import Random, new_random, uniforms
-from ..parts.objective import Objective, Port, evaluate_batch, next_generation
+from ..parts.objective import CompiledObjective, Objective, evaluate_batch, next_generation
 
 
 class RandomSearch(Algorithm):
@@ -28,7 +28,7 @@ class RandomSearch(Algorithm):
         return State(x, np.zeros(len(x)), lower, upper - lower, new_random(rng, objective.dimension))
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _guess(state, objective.port)
+        _guess(state, objective.compiled)
 
 
 class State(NamedTuple):
@@ -40,7 +40,7 @@ class State(NamedTuple):
 
 
 @kernel
-def _guess(state: State, f: Port) -> None:
+def _guess(state: State, f: CompiledObjective) -> None:
     while next_generation(f):
         for i in range(len(state.x)):
             x, r = state.x[i], uniforms(state.rng, len(state.lower))

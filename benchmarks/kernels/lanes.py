@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import intrinsic, lower_builtin, models, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from ...compiler.llvm import call_named
 
 WIDTH = 4
 _DOUBLE, _BIT, _INT32, _INT64 = ir.DoubleType(), ir.IntType(1), ir.IntType(32), ir.IntType(64)
@@ -58,8 +58,7 @@ def _repeat(builder: Any, value: Any, width: int = WIDTH) -> Any:
 
 def _llvm(builder: Any, name: str, *values: Any) -> Any:
     vector = values[0].type
-    signature, name = ir.FunctionType(vector, [vector] * len(values)), f"llvm.{name}.v{vector.count}f64"
-    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), values)
+    return call_named(builder, f"llvm.{name}.v{vector.count}f64", vector, *values)
 
 
 def _width(kinds: Any) -> int:
@@ -88,12 +87,10 @@ def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _operator(symbol: Any, emit: Callable[..., Any], result: Any = Lanes) -> None:
-    class Typing(AbstractTemplate):
-        def generic(self, arguments: Any, keywords: Any) -> Any:
-            if any(isinstance(kind, Lanes) for kind in arguments):
-                return result(_width(arguments))(*arguments)
+    def typed(*kinds: Any) -> Any:
+        return result(_width(kinds)) if any(isinstance(kind, Lanes) for kind in kinds) else None
 
-    infer_global(symbol)(Typing)
+    type_callable(symbol)(lambda _: (lambda a: typed(a)) if symbol is abs else lambda a, b: typed(a, b))
     for kinds in (Lanes,), (Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes):
         lower_builtin(symbol, *kinds)(_lowering(emit))
 

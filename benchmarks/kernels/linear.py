@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import get_cython_function_address, intrinsic
 from numpy.typing import NDArray
 
+from ...compiler.llvm import WORD, call_address, variable
 from .compiler import Entry, inline
 from .lanes import loader, store, zeros
 from .stage import CHUNK, FOCUS, FULL, Layout, Stage, at, buffer, call, copy, floats, integers
@@ -59,16 +59,15 @@ def _add_product(_: Any, dgemm: Any, shape: Any, x: Any, matrix: Any, z: Any) ->
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
         def by_reference(value: Any) -> Any:
-            return builder.ptrtoint(cgutils.alloca_once_value(builder, value), ir.IntType(64))
+            return builder.ptrtoint(variable(builder, value), WORD)
 
         dgemm, shape, x, matrix, z = values
         count, width, columns, stride = (
-            by_reference(builder.trunc(size, ir.IntType(32))) for size in cgutils.unpack_tuple(builder, shape)
+            by_reference(builder.trunc(builder.extract_value(shape, k), ir.IntType(32))) for k in range(4)
         )
         plain, one = by_reference(ir.IntType(8)(ord("N"))), by_reference(ir.DoubleType()(1.0))
         arguments = [plain, plain, columns, count, width, one, matrix, stride, x, width, one, z, columns]
-        function = ir.FunctionType(ir.VoidType(), [ir.IntType(64)] * len(arguments))
-        builder.call(builder.inttoptr(dgemm, function.as_pointer()), arguments)
+        call_address(builder, dgemm, arguments)
 
     return types.void(types.int64, types.UniTuple(types.int64, 4), *[types.int64] * 3), lower
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..problem import NoiseState
 from .compiler import Entry, inline
 from .stage import FOCUS, Layout, Stage, call, floats, words
 
@@ -14,12 +14,12 @@ LAYOUT = Layout("dimension inner state", floats="amplitude")
 view = LAYOUT.view
 
 
-def scaled_by_noise(inner: Stage, amplitude: float, state: NoiseState) -> Stage:
+def scaled_by_noise(inner: Stage, amplitude: float, state: NDArray[np.uint64]) -> Stage:
     """inner(x) (1 + amplitude |N|), with N a standard normal."""
     return Stage(_scale, LAYOUT, dimension=inner.dimension, inner=inner, state=state, amplitude=amplitude)
 
 
-def plus_noise(inner: Stage, amplitude: float, state: NoiseState) -> Stage:
+def plus_noise(inner: Stage, amplitude: float, state: NDArray[np.uint64]) -> Stage:
     """inner(x) + amplitude U, with U uniform in [0, 1)."""
     return Stage(_add, LAYOUT, dimension=inner.dimension, inner=inner, state=state, amplitude=amplitude)
 

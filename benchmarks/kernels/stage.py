@@ -1,27 +1,20 @@
 """Stages: the compiled pieces that a problem is assembled from.
 
-A stage is a C function `entry(data, mode, points, n, extra)` with a record, `data`, whose first field is the
-function's address. A base function computes errors; a transform prepares the points, or adjusts the errors,
-of an inner stage. Pointers travel as int64.
-
-mode        points            n                  extra
-FULL        n x D             number of points   n errors, written
-FOCUS       the context, D    k                  k distinct int64 coordinates
-IN_CONTEXT  n x k             number of points   n errors, written
-
-IN_CONTEXT evaluates the context of the last FOCUS with those coordinates replaced.
+A stage is an entry, in the form that `runner/compiler/entry.py` describes, with a record, `data`, whose first
+field is the entry's address. A base function computes errors; a transform prepares the points, or adjusts the
+errors, of an inner stage.
 """
 
 from typing import Any
 
 import numba
 import numpy as np
-from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 from numpy.typing import ArrayLike, NDArray
 
-from ..problem import ENTRY, FOCUS, FULL, IN_CONTEXT, address_of
+from ...compiler.entry import ENTRY, FOCUS, FULL, IN_CONTEXT, address_of
+from ...compiler.llvm import WORD, call_address, cast_to
 from .compiler import Entry, inline
 from .lanes import WIDTH, load, load_tail, store
 
@@ -37,7 +30,7 @@ class Layout:
     def __init__(self, integers: str, floats: str = "") -> None:
         fields = [(name, "i8") for name in ["entry", *integers.split()]]
         self.dtype = np.dtype(fields + [(name, "f8") for name in floats.split()], align=True)
-        self.view = _cast(numba.from_dtype(self.dtype))
+        self.view = cast_to(numba.from_dtype(self.dtype))
 
 
 class Stage:
@@ -70,16 +63,9 @@ def buffer(size: int, content: ArrayLike = 0.0) -> NDArray[np.float64]:
     return memory[start:]
 
 
-def _cast(target: Any) -> Any:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.inttoptr(values[0], context.get_value_type(target))
-
-    return intrinsic(lambda _, address: (target(types.int64), lower))
-
-
-floats = _cast(types.CPointer(types.float64))
-integers = _cast(types.CPointer(types.int64))
-words = _cast(types.CPointer(types.uint64))
+floats = cast_to(types.CPointer(types.float64))
+integers = cast_to(types.CPointer(types.int64))
+words = cast_to(types.CPointer(types.uint64))
 
 
 @intrinsic
@@ -87,8 +73,7 @@ def call(_: Any, stage: Any, mode: Any, points: Any, n: Any, extra: Any) -> Any:
     """Run the stage whose record lies at `stage`."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        entry = ir.FunctionType(ir.VoidType(), [ir.IntType(64)] * 5).as_pointer()
-        builder.call(builder.load(builder.inttoptr(values[0], entry.as_pointer())), values)
+        call_address(builder, builder.load(builder.inttoptr(values[0], WORD.as_pointer())), values)
 
     return types.void(*[types.int64] * 5), lower
 

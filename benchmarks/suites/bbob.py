@@ -7,7 +7,7 @@ import numpy as np
 
 from ..function import UNLIMITED, Function
 from ..landscapes import Options
-from ..problem import Array, Problem
+from ..problem import Array, BuiltInProblem
 
 LARGEST_INSTANCE = 2**31 - 1  # ioh takes a 32-bit integer
 
@@ -26,7 +26,7 @@ class Bbob(Function):
             raise ValueError(f"instance must be at most {LARGEST_INSTANCE}, not {instance}")
         return {"instance": instance}
 
-    def _build(self, dimension: int, options: Options) -> Problem:
+    def _build(self, dimension: int, options: Options) -> BuiltInProblem:
         import ioh
 
         function = ioh.get_problem(self.number, options["instance"], dimension, ioh.ProblemClass.BBOB)
@@ -39,7 +39,9 @@ class Bbob(Function):
                 values[finite] = function(points[finite].tolist())
             return values - optimum
 
-        return Problem(self, options, errors, np.array(function.optimum.x), optimum, np.zeros(1, np.uint64))
+        return BuiltInProblem(
+            self, options, errors, np.array(function.optimum.x), optimum, np.zeros(1, np.uint64)
+        )
 
 
 TABLE = [

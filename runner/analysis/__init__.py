@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from ..results import Results
+from ..store.run_set import RunSet
 from .comparison import Comparison
 from .formats.csv import to_csv
 from .formats.html import to_html
@@ -30,11 +30,11 @@ __all__ = [
 ]
 
 
-def default_tests(results: Results) -> pa.Table:
+def default_tests(results: RunSet) -> pa.Table:
     """The rows of `tests.parquet`."""
     return Comparison(results).tests()
 
 
-def print_summary(results: Results) -> None:
+def print_summary(results: RunSet) -> None:
     """Print the table that ends a launch."""
     show(render(Comparison(results), "table", ["summary", "wins"]))

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pyarrow as pa
 
-from ..results import Results
+from ..store.run_set import RunSet
 from ..store.schema import TESTS
 from .doubts import OUTSIDE
 from .options import Options
@@ -23,7 +23,7 @@ class Comparison:
     """Everything is computed when first asked for, so the end of a launch pays only for its table."""
 
     def __init__(
-        self, results: Results, options: Options | None = None, remarks: tuple[str, ...] = ()
+        self, results: RunSet, options: Options | None = None, remarks: tuple[str, ...] = ()
     ) -> None:
         self.options = options or Options()
         self.remarks = remarks  # warnings from reading the input
@@ -141,4 +141,4 @@ class Comparison:
         return successes
 
     def tests(self) -> pa.Table:
-        return pa.Table.from_pylist([duel.record() for duel in self.duels.values()], schema=TESTS)
+        return pa.Table.from_pylist([duel.row() for duel in self.duels.values()], schema=TESTS)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ..errors import InputError, unknown
-from . import records, statements
+from . import exports, statements
 from .comparison import Comparison
 from .formats import latex, markdown, terminal
 from .formats.csv import to_csv
@@ -21,9 +21,9 @@ def render(comparison: Comparison, format: str = "table", names: Sequence[str] =
     if format == "json":
         if names:
             raise InputError("JSON always holds every statistic. Leave out --table.")
-        return records.to_json(comparison)
+        return exports.to_json(comparison)
     if format == "csv" and not names:
-        return records.summary_csv(comparison)
+        return exports.summary_csv(comparison)
 
     # In a terminal, `summary` already shows what `means` does.
     default = [name for name in TABLES if (name, format) != ("means", "table")]

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..algorithms.caveats import caveats
-from ..results import Results
+from ..store.run_set import RunSet
 from . import estimates
 from .ties import Tolerance
 
@@ -53,7 +53,7 @@ class Sample:
     failed_rows: np.ndarray
     plan: Columns
     plugged_in: bool
-    unverified_source: str | None  # see `Results.unverified`
+    unverified_source: str | None  # see `RunSet.unverified`
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.columns[name][self.rows]
@@ -151,7 +151,7 @@ class Sample:
         return spent.max(), np.inf
 
 
-def group_samples(results: Results, tolerance: float = 0.0) -> dict[Case, dict[str, Sample]]:
+def group_samples(results: RunSet, tolerance: float = 0.0) -> dict[Case, dict[str, Sample]]:
     """Every planned sample, empty ones included, by case and algorithm in the grid's order."""
     columns, plan = Columns(results.runs), Columns(results.plan)
     finished, none = _rows_by_case(results.runs), np.array([], int)

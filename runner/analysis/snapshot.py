@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..errors import InputError
-from ..results import Results
+from ..store.run_set import RunSet
 from .samples import Case, Columns, group_samples
 
 HITS = ("hit_targets", "hit_evaluations", "hit_generations")
@@ -16,7 +16,7 @@ TRACE = ("trace_evaluations", "trace_error")
 UNKNOWN_AT_A_SNAPSHOT = ("seconds", "best_value", "best_x", "generations", "published_evaluations")
 
 
-def snapshot(results: Results, at: int) -> tuple[Results, dict[Case, int]]:
+def snapshot(results: RunSet, at: int) -> tuple[RunSet, dict[Case, int]]:
     """Cut each case's runs at the last count up to `at` that all of them recorded."""
     runs = Columns(results.runs)
     if results.runs["trace_evaluations"].null_count:

@@ -49,7 +49,7 @@ class Duel:
     def loser(self) -> Sample | None:
         return {"+": self.second, "-": self.first}.get(self.verdict or "")
 
-    def record(self) -> dict[str, Any]:
+    def row(self) -> dict[str, Any]:
         """A row of `tests.parquet`."""
         return {
             **self.first.case._asdict(),

@@ -20,7 +20,7 @@ def check(plugin: Annotated[Path, typer.Argument(metavar="PLUGIN", help="A .py f
     from ..plugins.catalog import Catalog
     from ..plugins.definitions import canonical
     from ..plugins.loader import Plugin
-    from ..plugins.rules import ALGORITHM_RULES, FUNCTION_RULES
+    from ..rules import ALGORITHM_RULES, FUNCTION_RULES
 
     bundle = read_bundle(plugin)
     sources = Catalog([bundle]).plugged_in()
@@ -33,7 +33,7 @@ def check(plugin: Annotated[Path, typer.Argument(metavar="PLUGIN", help="A .py f
             if source.kind == "algorithm":
                 kept += [_apply(rule, subject) for rule in ALGORITHM_RULES]
             else:
-                reloaded = Plugin(bundle).definitions["function", canonical(source.name)].facts
+                reloaded = Plugin(bundle).definitions["function", canonical(source.name)].user_function
                 kept += [_apply(rule, subject, reloaded) for rule in FUNCTION_RULES]
     if not all(kept):
         raise typer.Exit(1)
@@ -48,8 +48,8 @@ def _apply(rule: Any, *subjects: Any) -> bool:
 
 
 def _judge(rule: Any, *subjects: Any) -> tuple[str, str]:
-    from ..plugins.blame import cause_of
-    from ..plugins.rules import Broken, NotApplicable
+    from ..plugins.tracebacks import cause_of
+    from ..rules import Broken, NotApplicable
 
     try:
         rule(*subjects)

@@ -93,7 +93,7 @@ def compare(
       runner compare results/example --at 100000 --function 'yao/*'
     """
     from ..analysis import Comparison, Options, render, show, statements
-    from ..analysis.records import runs_csv
+    from ..analysis.exports import runs_csv
     from ..analysis.sources import read_sources, select
     from ..analysis.table import printable
 
@@ -161,7 +161,7 @@ def report(
 
 
 def _count(text: str | None) -> int | None:
-    from ..grid.values import count
+    from ..settings.values import count
 
     try:
         return None if text is None else count(text)

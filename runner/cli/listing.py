@@ -25,9 +25,9 @@ def list_available(
     Example:
       runner list functions
     """
-    from ..plugins.facts import algorithm_facts, function_facts
+    from ..listing import describe_algorithms, describe_functions
 
-    items = algorithm_facts() if subject == Subject.algorithms else function_facts()
+    items = describe_algorithms() if subject == Subject.algorithms else describe_functions()
     if as_json:
         print(json.dumps(items, indent=2))
     elif subject == Subject.algorithms:

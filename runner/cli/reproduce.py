@@ -78,7 +78,8 @@ def _list(chosen: list["Experiment"], seeds: int | None) -> None:
         print(textwrap.fill(f"{paper}: {citation}", 110, subsequent_indent="    "))
         for each in (each for each in chosen if each.paper == paper):
             grid = each.grid(seeds)
-            cost = duration(sum({cell.digest: cell.cost for cell in grid.cells}.values()) * len(grid.seeds))
+            costs = {combination.digest: combination.cost for combination in grid.combinations}
+            cost = duration(sum(costs.values()) * len(grid.seeds))
             print(f"  {each.name:<12} {grid.size:>7,} runs {cost:>8}  {each.summary}")
         print()
     print("Times are rough estimates for one core. Run one with: runner reproduce PAPER EXPERIMENT")

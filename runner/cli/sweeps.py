@@ -45,13 +45,13 @@ def launch(
       runner launch grid.toml --workers 4
     """
     from ..grid import build_grid, read_document
-    from ..plugins.snapshot import vet
+    from ..plugins.pickling import check_definitions
     from ..sweep.launcher import folder_for, memory_limit, run_sweep
 
     checked = build_grid(read_document(grid), memory=memory_limit(address))
     folder = folder_for(checked, out)
     if dry_run:
-        vet(checked.snapshots, in_process=workers == 0)
+        check_definitions(checked.pickled_definitions, in_process=workers == 0)
         _preview(checked, folder)
     else:
         _conclude(run_sweep(checked, folder, workers, address))
@@ -130,14 +130,22 @@ def _preview(grid: "Grid", folder: "Folder") -> None:
         print(note, file=sys.stderr)
     stored = (run_id.rpartition("-") for run_id in finished)
     done = Counter(digest for digest, _, seed in stored if int(seed) in seeds)
-    left = [len(seeds) - (done[cell.digest] if done else 0) for cell in grid.cells]
-    seconds = sum(runs * cell.cost for runs, cell in zip(left, grid.cells, strict=True))
+    left = [len(seeds) - (done[combination.digest] if done else 0) for combination in grid.combinations]
+    seconds = sum(runs * combination.cost for runs, combination in zip(left, grid.combinations, strict=True))
     print(f"{grid.name}: {grid.size:,} runs, {grid.size - sum(left):,} done, {sum(left):,} to run")
     for title, items in (
         ("algorithms", [entry.label for entry in grid.algorithms]),
         ("functions", [entry.label for entry in grid.functions]),
-        ("dimensions", list(dict.fromkeys(str(cell.dimension) for cell in grid.cells))),
-        ("budgets", list(dict.fromkeys(f"{cell.stop.budget:,} {cell.stop.unit}" for cell in grid.cells))),
+        ("dimensions", list(dict.fromkeys(str(combination.dimension) for combination in grid.combinations))),
+        (
+            "budgets",
+            list(
+                dict.fromkeys(
+                    f"{combination.stop.budget:,} {combination.stop.unit}"
+                    for combination in grid.combinations
+                )
+            ),
+        ),
         ("seeds", [f"{len(seeds):,}"]),
         ("reference", [grid.reference]),
         ("results", [folder.location]),

@@ -1,4 +1,4 @@
-"""The grid file: reading it, checking it, and expanding it into cells of runs."""
+"""The grid file: reading it, checking it, and expanding it into combinations of runs."""
 
 from .document import Document, from_mapping, read_document
 from .grid import Grid, build_grid

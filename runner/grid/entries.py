@@ -12,7 +12,7 @@ from typing import Any
 from ..errors import unknown
 from ..plugins.catalog import Catalog, Source
 from ..plugins.definitions import Kind, canonical
-from . import values
+from ..settings import values
 from .document import Document
 
 MOST_ENTRIES = 100_000

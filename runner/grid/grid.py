@@ -10,15 +10,15 @@ from ..errors import unknown
 from ..plugins.bundle import Bundle, read_bundle
 from ..plugins.catalog import Catalog, Source
 from ..plugins.definitions import Kind, canonical
-from ..run.spec import Cell
-from . import values
-from .cells import Expansion
+from ..run.spec import Combination
+from ..settings import values
+from ..settings.parameters import SettingError, spelled
 from .document import Document
 from .entries import Entry, read_entries
-from .parameters import SettingError, spelled
+from .expansion import Expansion
 
 if TYPE_CHECKING:
-    from ..plugins.snapshot import Snapshot
+    from ..plugins.pickling import PickledDefinition
 
 MOST_RUNS = 10_000_000
 KEYS = (
@@ -31,7 +31,7 @@ KEYS = (
 @dataclass(frozen=True)
 class Grid:
     name: str
-    cells: list[Cell]
+    combinations: list[Combination]
     seeds: Sequence[int]
     reference: str
     floor: float
@@ -44,21 +44,26 @@ class Grid:
 
     @property
     def size(self) -> int:
-        return len(self.cells) * len(self.seeds)
+        return len(self.combinations) * len(self.seeds)
 
     @property
     def sources(self) -> dict[tuple[Kind, str], Source]:
         return {(e.source.kind, e.source.name): e.source for e in (*self.algorithms, *self.functions)}
 
     @property
-    def snapshots(self) -> "list[Snapshot]":
+    def pickled_definitions(self) -> "list[PickledDefinition]":
         """What it takes from a script, a notebook or an installed package."""
         origins: list[Any] = [source.origin for source in self.sources.values()]
         return [origin for origin in origins if not isinstance(origin, Bundle | None)]
 
 
-def build_grid(document: Document, bundles: list[Bundle] | None = None, memory: int | None = None) -> Grid:
-    """`bundles` stand in for the plug-in files; `memory` for this machine's, in bytes."""
+def build_grid(
+    document: Document,
+    bundles: list[Bundle] | None = None,
+    memory: int | None = None,
+    defined_in_python: Sequence[str] | None = None,
+) -> Grid:
+    """`bundles` stand in for the plug-in files; `memory` for this machine's, in bytes. See also `Catalog`."""
     keys = _keys(document)
 
     def read(key: str, parse: Any, default: Any = None) -> Any:
@@ -75,7 +80,7 @@ def build_grid(document: Document, bundles: list[Bundle] | None = None, memory: 
     expansion = Expansion(document, keys, read("target", _target), memory)
 
     bundles = _read_bundles(document, keys) if bundles is None else bundles
-    catalog = Catalog(bundles, for_workers=True)
+    catalog = Catalog(bundles, for_workers=True, defined_in_python=defined_in_python)
     algorithms = read_entries(document, keys["algorithms"], "algorithm", catalog)
     functions = read_entries(document, keys["functions"], "function", catalog)
     reference = read("reference", lambda value: _reference(value, algorithms), algorithms[0].label)
@@ -86,11 +91,11 @@ def build_grid(document: Document, bundles: list[Bundle] | None = None, memory: 
         raise document.error(
             f"the grid has {size:,} runs, and the limit is {MOST_RUNS:,}. Split it.", "seeds"
         )
-    cells = list(expansion.cells(algorithms, functions))
+    combinations = list(expansion.combinations(algorithms, functions))
     _warn_of_generators([entry.source for entry in (*algorithms, *functions)])
     return Grid(
         name,
-        cells,
+        combinations,
         seeds,
         reference,
         floor,

@@ -11,7 +11,7 @@ from ..analysis import Comparison
 from ..analysis.sources import select
 from ..analysis.table import probability
 from ..errors import InputError
-from ..results import Results
+from ..store.run_set import RunSet
 from .timing import print_table
 
 # Ours, the other implementation in rivals.py, and the library that it needs.
@@ -47,7 +47,7 @@ def measure() -> None:
         _print_pair(select(replace(results, reference=ours), [ours, theirs]), theirs)
 
 
-def _print_pair(results: Results, theirs: str) -> None:
+def _print_pair(results: RunSet, theirs: str) -> None:
     rows: list[list[Any]] = []
     for duel in Comparison(results).duels.values():
         sides = duel.first, duel.second

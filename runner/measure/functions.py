@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 from threadpoolctl import threadpool_limits
 
-from runner.benchmarks import FUNCTIONS, Problem
+from runner.benchmarks import FUNCTIONS, BuiltInProblem
 from runner.benchmarks.function import Compiled
 from runner.benchmarks.instances import rotations
 from runner.benchmarks.landscapes import Plain
@@ -52,7 +52,7 @@ def measure() -> None:
         console.print(f"Geometric mean, {len(values)} functions: {geometric_mean(values):,.1f} times {name}")
 
 
-def _peer(function: Compiled, problem: Problem) -> tuple[str, Callable[[Array], Any]]:
+def _peer(function: Compiled, problem: BuiltInProblem) -> tuple[str, Callable[[Array], Any]]:
     landscape = function.landscape
     if isinstance(landscape, Plain):
         return "NumPy", _plain(landscape, problem)
@@ -65,7 +65,7 @@ def _peer(function: Compiled, problem: Problem) -> tuple[str, Callable[[Array], 
     return "optproblems", lambda points: [official.objective_function(point) for point in points.tolist()]
 
 
-def _plain(landscape: Plain, problem: Problem) -> Formula:
+def _plain(landscape: Plain, problem: BuiltInProblem) -> Formula:
     formula, offset, centre = FORMULAS[landscape.base], landscape.offset, problem.optimum_x
     if landscape.rotation:
         matrix, pivot = next(rotations(DIMENSION, problem.options)), centre - offset

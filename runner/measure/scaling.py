@@ -44,18 +44,26 @@ def _whole_task(name: str, folder: Path) -> None:
     (folder / layout.MARKER).write_bytes(b"")
     list(
         perform(
-            lambda: False, Order(str(folder), b"", CHECKPOINT_SECONDS, grid.sources), grid.cells[0], 0, None
+            lambda: False,
+            Order(str(folder), b"", CHECKPOINT_SECONDS, grid.sources),
+            grid.combinations[0],
+            0,
+            None,
         )
     )
 
 
 def _without_evaluator(name: str) -> float:
-    """The same generations, with the kernel's port wired straight to the function."""
+    """The same generations, with the kernel wired straight to the function."""
     problem, algorithm = FUNCTIONS["classic/rastrigin"].build(30, {}), algorithms.load(name)().resolve(30)
     generations = Run(algorithm, problem, Stop(BUDGET), 0).finish()["generations"]
     run = Run(algorithm, problem, Stop(generations, "generations"), 0)
-    state, port = algorithm.start(run.evaluator, run.rng), run.evaluator.port
-    port["entry"], port["ledger"], port["pause_generation"] = problem.address, problem.data, generations
+    state, counters = algorithm.start(run.evaluator, run.rng), run.evaluator.compiled
+    counters["entry"], counters["data"], counters["pause_generation"] = (
+        problem.address,
+        problem.data,
+        generations,
+    )
     return timed(algorithm.step, state, run.evaluator, run.rng)[0]
 
 

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 from .. import algorithms
 from ..analysis import Table, show, to_terminal
-from ..grid.parameters import configure
 from ..run.loop import Run
 from ..run.spec import Stop
 from ..run.threads import one_thread
+from ..settings.parameters import configure
 
 # A child's peak memory starts from its parent's, so a small process stands in between.
 WATCHER = """

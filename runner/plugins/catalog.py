@@ -16,7 +16,7 @@ from .loader import load
 from .signatures import unbound
 
 if TYPE_CHECKING:
-    from .snapshot import Snapshot
+    from .pickling import PickledDefinition
 
 ENTRY_POINTS = "swarm_runner.plugins"
 BUILT_IN: dict[Kind, Any] = {"algorithm": algorithms.ALGORITHMS, "function": FUNCTIONS}
@@ -28,7 +28,7 @@ class Source:
 
     kind: Kind
     name: str
-    origin: "Bundle | Snapshot | Definition | None" = None  # None for a built-in
+    origin: "Bundle | PickledDefinition | Definition | None" = None  # None for a built-in
 
     @contextmanager
     def open(self) -> Iterator[Any]:
@@ -52,10 +52,20 @@ class Source:
 
 
 class Catalog:
-    """The built-ins, the given plug-ins, and what this process or an installed package has defined."""
+    """The built-ins, the given plug-ins, and what this process or an installed package has defined.
 
-    def __init__(self, bundles: Sequence[Bundle] = (), for_workers: bool = False) -> None:
-        self._for_workers = for_workers
+    A user's definition wins over a built-in of its name, or else each new built-in would break someone's
+    grid. Where a grid's meaning is settled, `defined_in_python` lists all that it takes from this process.
+    """
+
+    def __init__(
+        self,
+        bundles: Sequence[Bundle] = (),
+        for_workers: bool = False,
+        defined_in_python: Sequence[str] | None = None,
+    ) -> None:
+        self._for_workers, self._defined_in_python = for_workers, defined_in_python
+        self._noted: set[tuple[Kind, str]] = set()
         self._sources: dict[tuple[Kind, str], Source] = {}
         owners: dict[tuple[Kind, str], str] = {}
         for bundle in bundles:
@@ -83,32 +93,58 @@ class Catalog:
 
     def names(self, kind: Kind) -> list[str]:
         _load_entry_points()
-        defined: dict[Any, Any] = IN_PROCESS | self._sources
-        extra = [item.name for item in defined.values() if item.kind == kind]
-        return list(dict.fromkeys([*BUILT_IN[kind], *extra]))
+        defined: dict[Any, Any] = {key: IN_PROCESS[key] for key in IN_PROCESS if self._admits(key[1])}
+        extra = [
+            item.name
+            for (its_kind, spelling), item in (defined | self._sources).items()
+            if its_kind == kind and spelling not in BUILT_IN[kind]
+        ]
+        return [*BUILT_IN[kind], *extra]
 
     def find(self, kind: Kind, name: str) -> Source:
         """Raises ValueError, with the nearest spelling, if nothing has that name."""
         spelling = canonical(name)
-        key = kind, spelling
-        if key in self._sources:
-            return self._sources[key]
-        if spelling not in BUILT_IN[kind] and key not in IN_PROCESS:
-            _load_entry_points()
-        if key in IN_PROCESS:
-            from .snapshot import take_snapshot
-
-            definition = IN_PROCESS[key]
-            origin = take_snapshot(definition) if self._for_workers else definition
-            self._sources[key] = Source(kind, definition.name, origin)
-            return self._sources[key]
         for candidate in (spelling, f"classic/{spelling}"):
+            if source := self._users(kind, candidate):
+                if candidate in BUILT_IN[kind] and (kind, candidate) not in self._noted:
+                    self._noted.add((kind, candidate))
+                    _note_replacement(source)
+                return source
             if candidate in BUILT_IN[kind]:
                 return Source(kind, candidate)
         known = self.names(kind)
         if kind == "function" and "/" not in spelling:
             known = [name.removeprefix("classic/") for name in known]
         raise ValueError(f"{unknown(kind, spelling, known)} `runner list {kind}s` shows them all.")
+
+    def _admits(self, spelling: str) -> bool:
+        return self._defined_in_python is None or spelling in map(canonical, self._defined_in_python)
+
+    def _users(self, kind: Kind, spelling: str) -> Source | None:
+        key = kind, spelling
+        if key in self._sources:
+            return self._sources[key]
+        if not self._admits(spelling):
+            return None
+        if key not in IN_PROCESS:
+            _load_entry_points(needed=not BUILT_IN[kind].keys() & {spelling, f"classic/{spelling}"})
+        if key not in IN_PROCESS:
+            return None
+        from .pickling import pickle_definition
+
+        definition = IN_PROCESS[key]
+        origin = pickle_definition(definition) if self._for_workers else definition
+        self._sources[key] = Source(kind, definition.name, origin)
+        return self._sources[key]
+
+
+def _note_replacement(source: Source) -> None:
+    home = source.origin.entry if isinstance(source.origin, Bundle) else "your script or an installed package"
+    print(
+        f"note: the {source.kind} '{source.name}' from {home} is used in place of the built-in of that name. "
+        "To use both, give yours another name.",
+        file=sys.stderr,
+    )
 
 
 def is_defined_here(name: str) -> bool:
@@ -119,7 +155,7 @@ def is_defined_here(name: str) -> bool:
 
 def _usable(definition: Definition) -> Any:
     if definition.kind == "function":
-        return definition.facts
+        return definition.user_function
     if isinstance(definition.subject, type):
         return definition.subject
     from .short_form import as_algorithm
@@ -127,15 +163,30 @@ def _usable(definition: Definition) -> Any:
     return as_algorithm(definition)
 
 
+def _load_entry_points(needed: bool = True) -> None:
+    """A broken package does not stop those who ask only for built-ins."""
+    if (failures := _entry_point_failures()) and needed:
+        raise InputError(failures[0])
+    for failure in failures:
+        _warn_once(failure)
+
+
 @cache
-def _load_entry_points() -> None:
+def _entry_point_failures() -> list[str]:
     from importlib.metadata import entry_points
 
+    failures = []
     for entry in entry_points(group=ENTRY_POINTS):
         try:
             entry.load()
         except Exception as error:
-            raise InputError(
+            failures.append(
                 f"the installed plug-in '{entry.name}' ({entry.value}) failed to load: "
                 f"{type(error).__name__}: {error}. Repair or uninstall it."
-            ) from None
+            )
+    return failures
+
+
+@cache
+def _warn_once(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr)

@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ..algorithms import ALGORITHMS
-from ..benchmarks import FUNCTIONS
 from ..errors import InputError
 from .signatures import unbound
 
@@ -20,7 +18,7 @@ class Definition:
     kind: Kind
     name: str
     subject: Any  # what was decorated
-    facts: Any = None  # a function's `UserFunction`
+    user_function: Any = None  # a function's `UserFunction`
 
 
 Definitions = dict[tuple[Kind, str], Definition]
@@ -53,7 +51,7 @@ def algorithm(subject: Any = None, /, *, name: str | None = None) -> Any:
             )
         elif len(inspect.signature(subject).parameters) < 2:
             raise TypeError(f"{title} must take (objective, rng), and then its parameters")
-        return _record(Definition("algorithm", title, subject))
+        return _register(Definition("algorithm", title, subject))
 
     return register if subject is None else register(subject)
 
@@ -78,10 +76,10 @@ def function(
         from .functions import UserFunction
 
         title = _title(name, call)
-        facts = UserFunction(
+        user_function = UserFunction(
             title, call, lower, upper, start_lower, start_upper, dimension, optimum, target, vectorized
         )
-        return _record(Definition("function", title, call, facts))
+        return _register(Definition("function", title, call, user_function))
 
     return register
 
@@ -92,7 +90,7 @@ def name_of(subject: Any) -> str | None:
 
 
 @contextmanager
-def recording(into: Definitions) -> Iterator[None]:
+def registering(into: Definitions) -> Iterator[None]:
     _recipients.append(into)
     try:
         yield
@@ -107,13 +105,8 @@ def _title(name: str | None, subject: Any) -> str:
     raise InputError(f'a {type(subject).__name__} has no name of its own. Give it one with name="...".')
 
 
-def _record(definition: Definition) -> Any:
+def _register(definition: Definition) -> Any:
     key, recipient = (definition.kind, canonical(definition.name)), _recipients[-1]
-    if key[1] in (ALGORITHMS if definition.kind == "algorithm" else FUNCTIONS):
-        raise InputError(
-            f"'{definition.name}' is the name of a built-in {definition.kind}. "
-            f'Give yours another, such as name="my-{definition.name}".'
-        )
     if key in recipient and recipient is not IN_PROCESS:
         raise ValueError(f"the {definition.kind} '{definition.name}' is defined twice; rename one")
     recipient[key] = definition

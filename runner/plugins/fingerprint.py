@@ -17,10 +17,11 @@ import cloudpickle
 import numpy as np
 from pydantic import BaseModel
 
-from ..run.streams import NUMPY_GLOBAL
+from ..streams import NUMPY_GLOBAL
 from .attributes import Attribute, overlooked
-from .blame import is_library
+from .pydantic_internals import private_attributes
 from .stand_ins import C_DATA, stand_in
+from .tracebacks import is_library
 
 REFLECTION = {"getattr", "vars", "__dict__", "attrgetter", "getmembers"}  # these can read any attribute
 
@@ -99,7 +100,7 @@ class Fingerprint:
             if self._is_own(item):
                 yield {name: value for name, value in vars(item).items() if not name.startswith("__")}
         elif isinstance(item, FunctionType | type):
-            yield item.__qualname__, [cell.cell_contents for cell in getattr(item, "__closure__", None) or ()]
+            yield _first_name(item), [cell.cell_contents for cell in getattr(item, "__closure__", None) or ()]
             if not self._is_own(sys.modules.get(item.__module__)):
                 yield item.__module__
             else:
@@ -147,6 +148,12 @@ class _Pickler(cloudpickle.Pickler):
         return super().reducer_override(item)
 
 
+def _first_name(item: FunctionType | type) -> str:
+    """A class of ours that was renamed counts by its first name, so that no user's run changes identity."""
+    renamed = item.__module__ == "runner.benchmarks.problem"
+    return item.__qualname__.replace("BuiltInProblem", "Problem") if renamed else item.__qualname__
+
+
 def is_installed(module: ModuleType) -> bool:
     return _is_installed(module.__name__, getattr(module, "__file__", None))
 
@@ -186,7 +193,7 @@ def _named(code: CodeType, *operations: str) -> set[str]:
 def _class_parts(kind: type) -> Iterator[Any]:
     yield kind.__bases__
     if issubclass(kind, BaseModel):  # pydantic moves the defaults off the class
-        for name, field in (kind.model_fields | kind.__private_attributes__).items():
+        for name, field in (kind.model_fields | private_attributes(kind)).items():
             yield name, field.default, field.default_factory
     for name, member in vars(kind).items():
         special = name.startswith(("__", "_abc")) and not inspect.isfunction(member)

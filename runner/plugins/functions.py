@@ -94,9 +94,11 @@ class UserFunction:
 
 
 class UserProblem:
-    """A user's function in one dimension. It has no compiled entry, so the evaluator calls back."""
+    """The `Problem` of a user's function. It has no compiled entry, so the evaluator calls back."""
 
-    address = None
+    address: int | None = None
+    data = 0
+    bias = 0.0
 
     def __init__(self, function: UserFunction, dimension: int, options: dict[str, Any]) -> None:
         self.name, self.dimension, self.options = function.name, dimension, options
@@ -112,13 +114,12 @@ class UserProblem:
 
     def __call__(self, points: Any) -> Any:
         points = real_points(points).copy()
-        return float(self.values(points[None])[0]) if points.ndim == 1 else self.values(points)
+        return float(self.scores(points[None])[0]) if points.ndim == 1 else self.scores(points)
 
     def error(self, points: Any) -> Any:
         return self(points) - (self.optimum or 0.0)
 
-    def values(self, points: np.ndarray) -> np.ndarray:
-        """Evaluate a batch that the function is free to overwrite."""
+    def scores(self, points: np.ndarray) -> np.ndarray:
         call, options, count = self._function.call, self.options, len(points)
         if interrupts.caught:  # and swallowed by an earlier call
             interrupts.raise_caught()

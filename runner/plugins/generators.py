@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..run.streams import GLOBAL, Held, reseeded, state_of
+from ..streams import GLOBAL, Held, reseeded, state_of
 from .definitions import Definition
 from .fingerprint import Fingerprint
 

@@ -16,10 +16,10 @@ from typing import Any
 
 from ..errors import InputError
 from ..run.children import inherited, pools_supervised
-from ..run.streams import GlobalStreams
-from .blame import cause_of, is_library
+from ..streams import GlobalStreams
 from .bundle import Bundle
-from .definitions import Definitions, recording
+from .definitions import Definitions, registering
+from .tracebacks import cause_of, is_library
 
 DATA_ADVICE = '. List data files in the grid, as files = ["data.csv"], and open them beside __file__.'
 
@@ -52,7 +52,7 @@ class Plugin(MetaPathFinder, Loader):
         self._modules: dict[str, ModuleType] = {}
         before = set(sys.modules)
         try:
-            with self.active(), recording(self.definitions):
+            with self.active(), registering(self.definitions):
                 sys.modules.pop(self.name, None)
                 self._main = import_module(self.name)
         except (Exception, SystemExit) as error:

@@ -29,7 +29,7 @@ class ShortForm(Algorithm):
 
     def start(self, objective: Objective, rng: np.random.Generator) -> None:
         type(self).call(objective, rng, **{name.removeprefix(PREFIX): value for name, value in self})
-        objective.port["gave_up"] = 1
+        objective.compiled["gave_up"] = 1
 
     def memory(self, dimension: int) -> int:
         population = getattr(self, PREFIX + "population", 1)

@@ -1,7 +1,6 @@
 """A results folder as one file for the way home, and its merging into a local folder."""
 
 import sys
-import uuid
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,11 +9,11 @@ from pathlib import Path
 from ..errors import InputError
 from ..results import Results
 from ..store import layout
+from ..store.claim import claimed
 from ..store.collector import Collector
 from ..store.files import Damaged, forget_finished, read_checkpoint, run_ids, table_bytes
 from ..store.folder import Folder
-from ..store.lock import locked
-from ..store.manifest import Manifest, check_ours, plan_of, read_manifest, require_manifest, write_manifest
+from ..store.manifest import Manifest, plan_of, require_manifest, write_manifest
 from ..store.reader import assemble
 
 
@@ -43,20 +42,16 @@ def merge(theirs: Folder, ours: Folder) -> Results:
     arrived = Collector(
         theirs, lambda name: _warn(f"{name} is damaged on the cluster; submit again to redo it.")
     )
-    manifest_is_damaged = check_ours(ours)
-    with locked(ours):
-        damaged = [layout.MANIFEST] if manifest_is_damaged else []
-        collector = Collector(ours, damaged.append)
-        if not manifest_is_damaged and (own := read_manifest(ours)):
-            shown = collector.done.intersection(plan_of(own)["run_id"].to_pylist())
-            if foreign := shown - arrived.done - set(plan["run_id"].to_pylist()):
-                raise InputError(
-                    f"{ours.location} holds {len(foreign):,} runs of another grid. Nothing was changed; "
-                    "name another folder with --out."
-                )
-        ours.write(layout.MARKER, uuid.uuid4().hex.encode())
-        for name in damaged:
-            _warn(f"{ours.describe(name)} is damaged. It is now {ours.set_aside(name)}.")
+
+    def refuse_another_grid(own: Manifest, done: set[str]) -> None:
+        shown = done.intersection(plan_of(own)["run_id"].to_pylist())
+        if foreign := shown - arrived.done - set(plan["run_id"].to_pylist()):
+            raise InputError(
+                f"{ours.location} holds {len(foreign):,} runs of another grid. Nothing was changed; "
+                "name another folder with --out."
+            )
+
+    with claimed(ours, refuse_another_grid) as (collector, _):
         for name in _plugin_files(manifest):
             _copy(name, theirs, ours)
         ours.remove(layout.TESTS)
@@ -64,7 +59,7 @@ def merge(theirs: Folder, ours: Folder) -> Results:
         collector.adopt(arrived)
         runs = collector.fold(plan)
         _merge_unfinished(theirs, ours, collector.done)
-        results = assemble(ours, manifest, plan, runs)
+        results = Results.of(assemble(ours, manifest, plan, runs))
         if layout.TESTS in theirs.names() or not results.missing:
             ours.write(layout.TESTS, table_bytes(results.tests))
     return results

@@ -20,8 +20,8 @@ KEPT_GRID = "submitted-grid"  # in the job's working directory; the hyphen keeps
 def sweep(location: str, workers: str) -> int:
     from ..analysis import print_summary
     from ..store.folder import Folder
+    from ..sweep.kept_grid import recall_grid
     from ..sweep.launcher import memory_limit, run_sweep
-    from ..sweep.record import recall_grid
 
     grid = recall_grid(Folder(KEPT_GRID), memory_limit("auto"))
     results = run_sweep(grid, lasting(location), int(workers) or None, "auto")

@@ -7,7 +7,7 @@ from ..cluster.jobs import Dashboard, Job
 from ..errors import InputError, unknown
 from ..grid import Grid
 from ..store.folder import Folder
-from ..sweep.record import record_grid
+from ..sweep.kept_grid import keep_grid
 from .job import ENTRY_POINT, KEPT_GRID
 
 RESULTS = "swarm-runner results"  # the label that marks a job as a sweep, and holds its folder
@@ -22,7 +22,7 @@ def submit_sweep(dashboard: Dashboard, grid: Grid, out: str, workers: int | None
                 f"job {job.id} is still writing to {out}. Wait for it, or use `runner job stop`."
             )
     with tempfile.TemporaryDirectory() as parcel:
-        record_grid(Folder(Path(parcel, KEPT_GRID)), grid)
+        keep_grid(Folder(Path(parcel, KEPT_GRID)), grid)
         arguments = ["sweep", out, str(workers or 0)]
         return dashboard.submit(ENTRY_POINT, arguments, {RESULTS: out}, Path(parcel))
 

@@ -8,7 +8,7 @@ from itertools import count
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ..analysis import Comparison, Table, records, statements, to_html, to_latex
+from ..analysis import Comparison, Table, exports, statements, to_html, to_latex
 from ..analysis.formats import latex
 from ..analysis.output import self_contained
 from ..analysis.table import printable, slug
@@ -57,8 +57,8 @@ def report_files(comparison: Comparison, extra_tables: Sequence[Table] = ()) -> 
     ]
     closing = latex.paragraphs([prose.methods(comparison), *statements.warnings(comparison)])
     files["tables.tex"] = latex.document(f"{to_latex(*tables)}\\clearpage\n{closing}").encode()
-    files["summary.csv"] = records.summary_csv(comparison).encode()
-    files["runs.csv"] = records.runs_csv(comparison.results).encode()
+    files["summary.csv"] = exports.summary_csv(comparison).encode()
+    files["runs.csv"] = exports.runs_csv(comparison.results).encode()
 
     with house_style():
         leading = files.pictures(plot for draw in figures.LEADING for plot in draw(comparison))

@@ -26,7 +26,7 @@ def headline(comparison: Comparison) -> str:
         return f"There are {TOO_FEW} which is better{' on any one function' * bool(comparison.rankings)}."
     if len(undecided) == len(duels):
         return f"No comparison has a verdict: {_reasons(undecided)}."
-    sentences = [_record(name, [duel for duel in duels if not duel.note], alone=len(duels) == 1)]
+    sentences = [_score_line(name, [duel for duel in duels if not duel.note], alone=len(duels) == 1)]
     if undecided:
         sentences.append(f"There is no verdict in {len(undecided):,} more: {_reasons(undecided)}.")
     if doubts := dict.fromkeys(doubt for duel in duels if not duel.note for doubt in duel.doubts):
@@ -34,7 +34,7 @@ def headline(comparison: Comparison) -> str:
     return " ".join(sentences)
 
 
-def _record(name: str, decided: list[Duel], alone: bool) -> str:
+def _score_line(name: str, decided: list[Duel], alone: bool) -> str:
     total, comparisons = Tally.of(decided, name), counted(len(decided), "comparison")
     if alone:
         (duel,) = decided

@@ -54,7 +54,8 @@ class Experiment:
 
     def grid(self, seeds: int | None = None) -> Grid:
         text = self.text(seeds)
-        return build_grid(Document(tomllib.loads(text), f"{self.paper} {self.name}", text))
+        document = Document(tomllib.loads(text), f"{self.paper} {self.name}", text)
+        return build_grid(document, defined_in_python=())  # a paper's names mean the built-ins
 
     def published(self) -> list[Published]:
         with (HOME / self.paper / "published.csv").open(encoding="utf-8") as file:

@@ -9,7 +9,7 @@ from ..analysis.doubts import OUTSIDE
 from ..analysis.samples import Case, Sample
 from ..analysis.table import fixed, scientific, whole
 from ..analysis.tables import cells
-from ..results import Results
+from ..store.run_set import RunSet
 from .experiments import PAPERS, Experiment, Published, experiments
 from .scoring import MORE_IS_BETTER, RULE, SPREAD, STATISTICS, Estimate, agreement
 
@@ -30,7 +30,7 @@ class Match:
     outside: bool = False  # whether runs behind ours have their best point outside the range
 
 
-def published_tables(results: Results, spread: bool = False) -> list[Table]:
+def published_tables(results: RunSet, spread: bool = False) -> list[Table]:
     """Empty unless the results bear a shipped experiment's name. `spread` adds median, best and worst."""
     experiment = next((e for e in experiments() if f"{e.paper}-{e.name}" == results.name), None)
     if experiment is None or not results.manifest:
@@ -43,9 +43,11 @@ def published_tables(results: Results, spread: bool = False) -> list[Table]:
     return [*tables, _tally(experiment, found)] if tables else []
 
 
-def matches(experiment: Experiment, results: Results) -> Iterator[Match]:
+def matches(experiment: Experiment, results: RunSet) -> Iterator[Match]:
     """Each published figure for which there are runs with the paper's settings."""
-    faithful = {(c.algorithm.label, c.function.label, c.dimension): c.digest for c in experiment.grid().cells}
+    faithful = {
+        (c.algorithm.label, c.function.label, c.dimension): c.digest for c in experiment.grid().combinations
+    }
     # The paper's tests have neither a floor nor a correction, and its methods may leave the range.
     comparison = Comparison(replace(results, floor=0.0), Options(correction="none", allow_outside=True))
 

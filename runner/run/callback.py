@@ -4,33 +4,34 @@ It calls through Python's C API. A ctypes callback would print and drop an excep
 call begins or ends, and leave whatever was in memory to count as the value.
 """
 
-from functools import cache
+from functools import partial
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
-from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
 
-from ..algorithms.parts.objective import FOCUS
-from .ledger import ERROR, compile_entry, floats_at, ledgers_at, ports_at
+from ..algorithms.parts.compiler import PARTS
+from ..compiler.entry import FOCUS
+from ..compiler.jit import CompiledEntry
+from ..compiler.llvm import WORD, call_named, variable
+from .core import ERROR, cores_at, counters_at, floats_at
 
-
-@cache
-def entry() -> CFunc:
-    """Its data is the ledger, which names the Python `callback` and the list that takes its `errors`."""
-    return compile_entry(_entry)
+OBJECT, INTEGER, VOID = ir.IntType(8).as_pointer(), ir.IntType(32), ir.VoidType()
 
 
 def _entry(address: int, mode: int, points: int, count: int, extra: int) -> None:
-    ledger = ledgers_at(address, 1)[0]
-    if mode != FOCUS and not _completes(ledger.callback, ledger.errors, mode, points, count, extra):
-        ports_at(ledger.port, 1)[0].stopped = ERROR
+    """Its data is the core, which names the Python `callback` and the list that takes its `errors`."""
+    core = cores_at(address, 1)[0]
+    if mode != FOCUS and not _completes(core.callback, core.errors, mode, points, count, extra):
+        counters_at(core.counters, 1)[0].stopped = ERROR
         values = floats_at(extra, count)
         for i in range(count):
             values[i] = np.nan
+
+
+entry = CompiledEntry(_entry, PARTS)
 
 
 @intrinsic
@@ -38,29 +39,28 @@ def _completes(_: Any, callback: Any, errors: Any, mode: Any, points: Any, count
     """Call `callback(mode, points, count, extra)`. If it raises, append the exception to `errors`."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        python = context.get_python_api(builder)
-
-        def call(name: str, returns: Any, *arguments: Any) -> None:
-            kind = ir.FunctionType(returns, [argument.type for argument in arguments])
-            builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
-
-        lock = python.gil_ensure()
-        function, raised = (builder.inttoptr(value, python.pyobj) for value in values[:2])
-        numbers = [python.long_from_longlong(value) for value in values[2:]]
-        result = python.call_function_objargs(function, numbers)
-        with builder.if_then(cgutils.is_null(builder, result), likely=False):
-            slots = [cgutils.alloca_once(builder, python.pyobj) for _ in range(3)]
-            python.err_fetch(*slots)
-            call("PyErr_NormalizeException", ir.VoidType(), *slots)
+        call = partial(call_named, builder)
+        lock = call("PyGILState_Ensure", INTEGER)
+        function, raised = (builder.inttoptr(value, OBJECT) for value in values[:2])
+        numbers = [call("PyLong_FromLongLong", OBJECT, value) for value in values[2:]]
+        listed = variable(builder, ir.ArrayType(OBJECT, len(numbers))(None))
+        places = [builder.gep(listed, [INTEGER(0), INTEGER(k)]) for k in range(len(numbers))]
+        for number, place in zip(numbers, places, strict=True):
+            builder.store(number, place)
+        result = call("PyObject_Vectorcall", OBJECT, function, places[0], WORD(len(numbers)), OBJECT(None))
+        with builder.if_then(builder.icmp_unsigned("==", result, OBJECT(None)), likely=False):
+            slots = [variable(builder, OBJECT(None)) for _ in range(3)]
+            call("PyErr_Fetch", VOID, *slots)
+            call("PyErr_NormalizeException", VOID, *slots)
             kind, error, traceback = map(builder.load, slots)
-            with builder.if_then(cgutils.is_not_null(builder, traceback)):
-                call("PyException_SetTraceback", ir.IntType(32), error, traceback)
-            python.list_append(raised, error)
+            with builder.if_then(builder.icmp_unsigned("!=", traceback, OBJECT(None))):
+                call("PyException_SetTraceback", INTEGER, error, traceback)
+            call("PyList_Append", INTEGER, raised, error)
             for item in (kind, error, traceback):
-                python.decref(item)
+                call("Py_DecRef", VOID, item)
         for item in (result, *numbers):
-            python.decref(item)
-        python.gil_release(lock)
-        return cgutils.is_not_null(builder, result)
+            call("Py_DecRef", VOID, item)
+        call("PyGILState_Release", VOID, lock)
+        return builder.icmp_unsigned("!=", result, OBJECT(None))
 
     return types.boolean(*[types.int64] * 6), generate

@@ -10,10 +10,11 @@ import numpy as np
 
 from ..algorithms.parts import objective
 from ..algorithms.parts.arrays import Array
-from ..algorithms.parts.objective import FOCUS, FULL, IN_CONTEXT, NEVER, PORT, Port
-from ..benchmarks.problem import ENTRY, address_of
+from ..algorithms.parts.objective import COMPILED_OBJECTIVE, NEVER, CompiledObjective
+from ..benchmarks import Problem
+from ..compiler.entry import ENTRY, FOCUS, FULL, IN_CONTEXT, address_of
 from ..store.schema import STANDARD_TARGETS
-from . import callback, interrupts, ledger
+from . import callback, core, interrupts
 from .reals import real_points
 from .spec import Stop
 
@@ -23,8 +24,8 @@ LIMITS = {
     "generations": "generation_limit",
     "published": "published_limit",
 }
-SAVED_PORT = "evaluations", "generation", "published", "skipped", "stopped"
-SAVED_LEDGER = "best", "marked", "reached"
+SAVED_COUNTERS = "evaluations", "generation", "published", "skipped", "stopped"
+SAVED_CORE = "best", "marked", "reached"
 SAVED_ARRAYS = "best_x", "trace", "hits"
 ONE_PROCESS = (
     "the objective counts every evaluation, so it cannot go to another process. Call it with a whole batch, "
@@ -39,7 +40,7 @@ class RunOver(BaseException):
 class Evaluator:
     """The `Objective` that algorithms are given."""
 
-    def __init__(self, problem: Any, stop: Stop) -> None:
+    def __init__(self, problem: Problem, stop: Stop) -> None:
         self.dimension: int = problem.dimension
         self.lower, self.upper = _frozen(problem.lower), _frozen(problem.upper)
         self.start_lower, self.start_upper = _frozen(problem.start_lower), _frozen(problem.start_upper)
@@ -61,30 +62,28 @@ class Evaluator:
             "trace": np.zeros(len(marks)),
             "goals": np.array([*sorted(goals, reverse=True), np.nan]),
             "hits": np.zeros((len(goals), 2), np.int64),
-            "port": np.zeros(1, PORT),
+            "counters": np.zeros(1, COMPILED_OBJECTIVE),
         }
-        self._ledgers = np.zeros(1, ledger.LEDGER)
-        self._ledger, self.port = self._ledgers[0], self._arrays["port"][0]
+        self._cores = np.zeros(1, core.CORE)
+        self._core, self._counters = self._cores[0], self._arrays["counters"][0]
         for name, array in self._arrays.items():
-            self._ledger[name] = array.ctypes.data
+            self._core[name] = array.ctypes.data
         if problem.address:
-            self._ledger["function"], self._ledger["data"] = problem.address, problem.data
+            self._core["function"], self._core["data"] = problem.address, problem.data
         else:
-            self._callback = self._call_python  # kept alive, since the ledger holds only its address
-            self._ledger["callback"], self._ledger["errors"] = id(self._callback), id(self._errors)
-            self._ledger["function"] = callback.entry().address
-            self._ledger["data"] = self._ledgers.ctypes.data
-        self._ledger["dimension"] = self.dimension
-        self._ledger["best"] = np.inf
-        # A built-in gives its error, before any bias; a user's function gives its value.
-        self._gives_values = hasattr(problem, "values")
-        self._ledger["offset"] = (problem.optimum or 0.0) if self._gives_values else 0.0
-        self._ledger["stop_at"] = np.nan if stop.target is None else self._target
+            self._callback = self._call_python  # kept alive, since the core holds only its address
+            self._core["callback"], self._core["errors"] = id(self._callback), id(self._errors)
+            self._core["function"] = callback.entry.address
+            self._core["data"] = self._cores.ctypes.data
+        self._core["dimension"] = self.dimension
+        self._core["best"] = np.inf
+        self._core["offset"] = (problem.optimum or 0.0) - problem.bias  # a score less this is an error
+        self._core["stop_at"] = np.nan if stop.target is None else self._target
 
-        self._port["entry"], self._port["ledger"] = ledger.entry().address, self._ledgers.ctypes.data
+        self._counters["entry"], self._counters["data"] = core.entry.address, self._cores.ctypes.data
         for unit, field in LIMITS.items():
-            self._port[field] = stop.budget if stop.unit == unit else NEVER
-        self._entry = ENTRY(int(self._port["entry"]))
+            self._counters[field] = stop.budget if stop.unit == unit else NEVER
+        self._entry = ENTRY(int(self._counters["entry"]))
 
     def __copy__(self) -> Self:
         """Some libraries copy their problem, and a copy must spend the same budget."""
@@ -97,28 +96,26 @@ class Evaluator:
         raise TypeError(ONE_PROCESS)
 
     @property
-    def port(self) -> Port:
+    def compiled(self) -> CompiledObjective:
         """Each `step` of a built-in takes it once, however many of them a user's own `step` calls."""
         if self.one_generation_a_call:
-            self._port["opened"] = 1
-        return self._port
+            self._counters["opened"] = 1
+        return self._counters
 
-    @port.setter
-    def port(self, port: Port) -> None:
-        self._port = port
+    port = compiled  # its name in release 0.1
 
     @property
     def budget(self) -> int | None:
-        limit = int(self._port["evaluation_limit"])
+        limit = int(self._counters["evaluation_limit"])
         return limit if limit < NEVER else None
 
     @property
     def evaluations(self) -> int:
-        return int(self._port["evaluations"])
+        return int(self._counters["evaluations"])
 
     @property
     def progress(self) -> float:
-        return float(objective.progress(self._port))
+        return float(objective.progress(self._counters))
 
     def __call__(self, points: Any) -> Any:
         points = real_points(points)
@@ -140,7 +137,7 @@ class Evaluator:
                 f"expected a context of shape ({self.dimension},) and parts of shape "
                 f"(n, {len(coordinates)}), not {context.shape} and {parts.shape}"
             )
-        address = self._ledgers.ctypes.data
+        address = self._cores.ctypes.data
         with self._lock:
             self._entry(address, FOCUS, context.ctypes.data, len(coordinates), coordinates.ctypes.data)
             return self._evaluate(IN_CONTEXT, parts)
@@ -151,7 +148,9 @@ class Evaluator:
         values = np.empty(len(points))
         with self._lock:
             before = self.evaluations
-            self._entry(int(self._port["ledger"]), mode, address_of(points), len(points), address_of(values))
+            self._entry(
+                int(self._counters["data"]), mode, address_of(points), len(points), address_of(values)
+            )
             refused = self.evaluations - before < len(points)
         if refused or self._errors or (interrupts.caught and interrupts.on_main_thread()):
             self._refuse()
@@ -168,11 +167,10 @@ class Evaluator:
         if mode == FULL:
             batch = _view(points, count * self.dimension).reshape(count, -1).copy()
         else:
-            width = int(self._ledger["width"])
+            width = int(self._core["width"])
             batch = np.tile(self._arrays["context"], (count, 1))
             batch[:, self._arrays["coordinates"][:width]] = _view(points, count * width).reshape(count, -1)
-        values = self._problem.values(batch) if self._gives_values else self._problem.error(batch)
-        _view(extra, count)[:] = values
+        _view(extra, count)[:] = self._problem.scores(batch)
 
     def raise_pending(self) -> None:
         """Raise an interrupt, or what the function raised, even if the algorithm swallowed it."""
@@ -181,19 +179,19 @@ class Evaluator:
             raise self._errors[0]
 
     def save(self) -> dict[str, Any]:
-        """All that changes in a run, and no address."""
+        """All that changes in a run, and no address. The keys are those of stored checkpoints."""
         return {
-            "port": {name: int(self._port[name]) for name in SAVED_PORT},
-            "ledger": {name: self._ledger[name].item() for name in SAVED_LEDGER},
+            "port": {name: int(self._counters[name]) for name in SAVED_COUNTERS},
+            "ledger": {name: self._core[name].item() for name in SAVED_CORE},
             "arrays": {name: self._arrays[name] for name in SAVED_ARRAYS},
             "noise": self._problem.noise_state,
         }
 
     def restore(self, saved: dict[str, Any]) -> None:
-        for name in SAVED_PORT:
-            self._port[name] = saved["port"][name]
-        for name in SAVED_LEDGER:
-            self._ledger[name] = saved["ledger"][name]
+        for name in SAVED_COUNTERS:
+            self._counters[name] = saved["port"][name]
+        for name in SAVED_CORE:
+            self._core[name] = saved["ledger"][name]
         for name in SAVED_ARRAYS:
             self._arrays[name][...] = saved["arrays"][name]
         self._problem.noise_state[...] = saved["noise"]
@@ -201,18 +199,18 @@ class Evaluator:
     def outcome(self) -> dict[str, Any]:
         """The evaluator's columns of the run's row."""
         arrays, optimum = self._arrays, self._problem.optimum
-        best, offset = float(self._ledger["best"]), float(self._ledger["offset"])
+        best, offset = float(self._core["best"]), float(self._core["offset"])
         counts = np.append(arrays["marks"][arrays["marks"] < self.evaluations], self.evaluations)
         trace = arrays["trace"][: len(counts)].copy()
-        trace[self._ledger["marked"] :] = best
-        reached = int(self._ledger["reached"])
+        trace[self._core["marked"] :] = best
+        reached = int(self._core["reached"])
         goals, hits = arrays["goals"][:reached].tolist(), arrays["hits"][:reached]
         best_x = arrays["best_x"]
         return {
             "evaluations": self.evaluations,
-            "generations": int(self._port["generation"]),
+            "generations": int(self._counters["generation"]),
             "optimum": optimum,
-            "best_value": best if self._gives_values else best + optimum,
+            "best_value": best + self._problem.bias,
             "error": best - offset,
             "best_x": best_x.copy(),
             "in_bounds": bool(np.all((best_x >= self.lower) & (best_x <= self.upper))),

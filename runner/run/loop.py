@@ -10,11 +10,12 @@ import numpy as np
 from numba.core.event import install_timer
 
 from ..algorithms.parts.algorithm import Algorithm
-from . import checkpoint, interrupts, ledger
+from ..benchmarks import Problem
+from ..streams import GlobalStreams, Held
+from . import checkpoint, core, interrupts
 from .children import pools_supervised
 from .evaluator import Evaluator, RunOver
 from .spec import Stop
-from .streams import GlobalStreams, Held
 
 SLICE_SECONDS = 0.03
 SAMPLES = 100  # of each diagnostic series
@@ -26,7 +27,7 @@ class Run:
     """One algorithm on one problem. How it is sliced, saved and restored never changes its result."""
 
     def __init__(
-        self, algorithm: Algorithm, problem: Any, stop: Stop, seed: int, held: Held | None = None
+        self, algorithm: Algorithm, problem: Problem, stop: Stop, seed: int, held: Held | None = None
     ) -> None:
         self.algorithm, self.stop = algorithm, stop
         self.rng = np.random.Generator(np.random.PCG64(seed))
@@ -43,17 +44,17 @@ class Run:
         self._idle = 0
         self._slice = 1
         self._own_step = _has_own_step(type(algorithm))
-        self._port = self.evaluator.port
+        self._counters = self.evaluator.compiled
         if stop.unit == "evaluations" and getattr(algorithm, "bounds", None) == "skip":
             # A swarm can stay outside the box for ever, at no cost.
             moves = 10 * stop.budget // getattr(algorithm, "population", 1)
-            self._port["generation_limit"] = max(PATIENCE, moves)
+            self._counters["generation_limit"] = max(PATIENCE, moves)
 
     @property
     def share(self) -> float:
         """How much of the budget is spent. The same as `spent` gives in compiled code."""
         counter = "generation" if self.stop.unit == "generations" else self.stop.unit
-        return min(1.0, int(self._port[counter]) / self.stop.budget)
+        return min(1.0, int(self._counters[counter]) / self.stop.budget)
 
     def advance(self, seconds: float = SLICE_SECONDS) -> bool:
         """Run for about `seconds`, but at least one step, and return whether the run is over."""
@@ -87,29 +88,29 @@ class Run:
         self.started = True
 
     def _step(self) -> None:
-        port, began = self._port, time.perf_counter()
-        generation, evaluations = int(port["generation"]), self.evaluator.evaluations
-        port["generation"], port["opened"] = generation + 1, 1
-        port["pause_generation"] = generation + self._slice
+        counters, began = self._counters, time.perf_counter()
+        generation, evaluations = int(counters["generation"]), self.evaluator.evaluations
+        counters["generation"], counters["opened"] = generation + 1, 1
+        counters["pause_generation"] = generation + self._slice
         self.evaluator.one_generation_a_call = self._own_step
         state = self.algorithm.step(self.state, self.evaluator, self.rng)
         if state is not None:
             self.state = state
         if not self._own_step:
-            rate = (int(port["generation"]) - generation) / max(time.perf_counter() - began, 1e-6)
+            rate = (int(counters["generation"]) - generation) / max(time.perf_counter() - began, 1e-6)
             self._slice = max(1, min(int(rate * SLICE_SECONDS), 16 * self._slice))
-        if port["opened"]:  # only a step written in Python can go on without spending
+        if counters["opened"]:  # only a step written in Python can go on without spending
             self._idle = self._idle + 1 if self.evaluator.evaluations == evaluations else 0
 
     def _reason(self) -> str:
-        port = self._port
-        if port["stopped"]:
-            return "target" if port["stopped"] == ledger.TARGET else "budget"
-        if port["generation"] >= port["generation_limit"]:
+        counters = self._counters
+        if counters["stopped"]:
+            return "target" if counters["stopped"] == core.TARGET else "budget"
+        if counters["generation"] >= counters["generation_limit"]:
             return "budget" if self.stop.unit == "generations" else "generation_limit"
-        if port["published"] > port["published_limit"]:
+        if counters["published"] > counters["published_limit"]:
             return "budget"
-        if port["gave_up"]:
+        if counters["gave_up"]:
             return "finished"
         return "stalled" if self._idle >= PATIENCE else ""
 
@@ -130,7 +131,7 @@ class Run:
         self._pause_for_samples()
 
     def _pause_for_samples(self) -> None:
-        self._port["pause_share"] = self._samples / SAMPLES
+        self._counters["pause_share"] = self._samples / SAMPLES
 
     @contextmanager
     def _for_users_code(self) -> Iterator[None]:
@@ -185,7 +186,9 @@ class Run:
         return self.evaluator.outcome() | {
             "budget": self.stop.budget,
             "budget_unit": self.stop.unit,
-            "published_evaluations": int(self._port["published"]) if self.stop.unit == "published" else None,
+            "published_evaluations": int(self._counters["published"])
+            if self.stop.unit == "published"
+            else None,
             "stop_reason": self.stop_reason,
             "diagnostics": [
                 {"name": name, "evaluations": counts, "values": values}

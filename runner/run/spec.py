@@ -33,7 +33,7 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Cell:
+class Combination:
     """An algorithm on a function in a dimension: runs that differ only in their seed."""
 
     algorithm: Part

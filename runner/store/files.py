@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from ..errors import InputError
-from ..results import Failure
 from . import layout, schema
 from .folder import Folder
+from .run_set import Failure
 
 HEADER_BYTES = 512
 

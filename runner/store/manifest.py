@@ -50,7 +50,7 @@ def require_manifest(folder: Folder) -> Manifest:
 
 
 def write_manifest(folder: Folder, manifest: Manifest) -> None:
-    # One line a key keeps the file readable, and small however many cells it lists.
+    # One line a key keeps the file readable, and small however many combinations it lists.
     lines = [f"  {json.dumps(key)}: {json.dumps(value, default=str)}" for key, value in manifest.items()]
     folder.write(layout.MANIFEST, ("{\n" + ",\n".join(lines) + "\n}\n").encode())
 
@@ -70,7 +70,7 @@ def check_ours(folder: Folder) -> bool:
 
 
 def plan_of(manifest: Manifest) -> pa.Table:
-    """One row for each run of the grid. A cell is [digest, algorithm, function, dimension]."""
+    """One row for each run of the grid. A combination is [digest, algorithm, function, dimension]."""
     seeds = manifest["seeds"]
     seeds = np.arange(seeds) if isinstance(seeds, int) else np.array(seeds, np.int64)
     rows = np.repeat(np.arange(len(manifest["cells"])), len(seeds))

@@ -8,15 +8,15 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..results import Results
 from . import layout
 from .collector import Collector
 from .files import Damaged, read_checkpoint, read_failure, run_ids
 from .folder import Folder
 from .manifest import Manifest, plan_of, require_manifest
+from .run_set import RunSet
 
 
-def read_results(location: str | os.PathLike[str]) -> Results:
+def read_results(location: str | os.PathLike[str]) -> RunSet:
     folder = Folder(location)
     manifest = require_manifest(folder)
     plan = plan_of(manifest)
@@ -29,16 +29,17 @@ def read_results(location: str | os.PathLike[str]) -> Results:
     return assemble(folder, manifest, plan, Collector(folder, warn).current(plan))
 
 
-def assemble(folder: Folder, manifest: Manifest, plan: pa.Table, runs: pa.Table) -> Results:
+def assemble(folder: Folder, manifest: Manifest, plan: pa.Table, runs: pa.Table) -> RunSet:
     failed = _unfinished(plan, runs, run_ids(folder, layout.FAILURES))
     failures = tuple(read_failure(folder, run_id) for run_id in dict.fromkeys(failed["run_id"].to_pylist()))
     name, reference, floor = manifest["name"], manifest["reference"], manifest["floor"]
-    # A manifest without `built_in` is from a release in which no plug-in could take a built-in's name.
-    plugged_in = frozenset(a["label"] for a in manifest.get("algorithms", ()) if not a.get("built_in", True))
-    return Results(folder.location, name, reference, floor, runs, plan, failures, manifest, plugged_in)
+    # The first release's manifests lack `built_in`. There, every built-in has a citation.
+    algorithms = manifest.get("algorithms", ())
+    plugged_in = frozenset(a["label"] for a in algorithms if not a.get("built_in", a.get("citation")))
+    return RunSet(folder.location, name, reference, floor, runs, plan, failures, manifest, plugged_in)
 
 
-def status_of(results: Results) -> dict[str, Any]:
+def status_of(results: RunSet) -> dict[str, Any]:
     """The counts, each failure with its cause, and how far each run with a checkpoint is."""
     folder, causes = Folder(results.location), {failure.run_id: failure for failure in results.failures}
     failures = [

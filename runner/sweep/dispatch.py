@@ -7,13 +7,13 @@ from typing import Any
 
 from ..cluster import Event, Failed, Message, Task, Waiting
 from ..grid import Grid
-from ..plugins.snapshot import own_changes_ignored
-from ..results import Failure
-from ..run.spec import Cell
+from ..plugins.pickling import own_changes_ignored
+from ..run.spec import Combination
 from ..store import layout
 from ..store.collector import Collector
 from ..store.files import Damaged, read_checkpoint, run_ids, write_failure
 from ..store.folder import Folder
+from ..store.run_set import Failure
 from .in_process import InProcess
 from .progress import Meter
 from .task import Advanced, Order, Restarted, Saved, perform
@@ -23,44 +23,46 @@ PREPARATION_SECONDS = 600  # for imports and compilation, before a timeout start
 MOST_FAILURES_SHOWN = 5
 
 
-def missing_runs(grid: Grid, done: set[str]) -> Iterator[tuple[Cell, int]]:
+def missing_runs(grid: Grid, done: set[str]) -> Iterator[tuple[Combination, int]]:
     """Longest first, so that no worker is left alone with a long one at the end."""
-    cells = {cell.digest: cell for cell in grid.cells}
-    for cell in sorted(cells.values(), key=lambda cell: -cell.cost):
-        yield from ((cell, seed) for seed in grid.seeds if cell.run_id(seed) not in done)
+    combinations = {combination.digest: combination for combination in grid.combinations}
+    for combination in sorted(combinations.values(), key=lambda combination: -combination.cost):
+        yield from ((combination, seed) for seed in grid.seeds if combination.run_id(seed) not in done)
 
 
 class Dispatcher:
     def __init__(self, grid: Grid, folder: Folder, collector: Collector) -> None:
         self._grid, self._folder, self._collector = grid, folder, collector
-        self._labels = Counter(cell.digest for cell in grid.cells)  # two labels may name the same runs
-        self._active: dict[str, tuple[Cell, int]] = {}
+        self._labels = Counter(
+            combination.digest for combination in grid.combinations
+        )  # two labels may name the same runs
+        self._active: dict[str, tuple[Combination, int]] = {}
         self._checkpoints = set(run_ids(folder, layout.CHECKPOINTS))
         self._old_failures = set(run_ids(folder, layout.FAILURES))
         self._attempted: set[str] = set()
         self._failures = 0
         missing, work = 0, 0.0
-        for cell, _ in missing_runs(grid, collector.done):
-            missing, work = missing + self._labels[cell.digest], work + _cost(cell)
+        for combination, _ in missing_runs(grid, collector.done):
+            missing, work = missing + self._labels[combination.digest], work + _cost(combination)
         self.missing = missing
         self._meter = Meter(grid.size, grid.size - missing, work)
 
     def run(self, pool: Any, order: Order) -> None:
-        run_here = self._grid.snapshots if isinstance(pool, InProcess) else []
+        run_here = self._grid.pickled_definitions if isinstance(pool, InProcess) else []
         with own_changes_ignored(run_here), pool, self._meter:
             for event in pool.run(perform, self._tasks(pool.share(order))):
                 self._handle(event)
                 self._meter.refresh()
 
     def _tasks(self, order: Any) -> Iterator[Task]:
-        for cell, seed in missing_runs(self._grid, self._collector.done):
-            run_id = cell.run_id(seed)
-            self._active[run_id] = cell, seed
-            arguments = partial(self._arguments, order, cell, seed)
+        for combination, seed in missing_runs(self._grid, self._collector.done):
+            run_id = combination.run_id(seed)
+            self._active[run_id] = combination, seed
+            arguments = partial(self._arguments, order, combination, seed)
             yield Task(run_id, arguments, self._grid.timeout_seconds, PREPARATION_SECONDS)
 
-    def _arguments(self, order: Any, cell: Cell, seed: int) -> tuple[Any, ...]:
-        run_id, state = cell.run_id(seed), None
+    def _arguments(self, order: Any, combination: Combination, seed: int) -> tuple[Any, ...]:
+        run_id, state = combination.run_id(seed), None
         if run_id in self._old_failures:
             self._old_failures.remove(run_id)
             self._folder.remove(layout.run_file(layout.FAILURES, run_id))
@@ -70,11 +72,11 @@ class Dispatcher:
                 if saved := read_checkpoint(self._folder, run_id):
                     header, state = saved
                     self._checkpoints.add(run_id)
-                    self._meter.resume(run_id, _cost(cell), header["progress"], header["evaluations"])
+                    self._meter.resume(run_id, _cost(combination), header["progress"], header["evaluations"])
             except Damaged:
                 self._collector.on_damage(layout.run_file(layout.CHECKPOINTS, run_id))
         self._attempted.add(run_id)
-        return order, cell, seed, state
+        return order, combination, seed, state
 
     def _handle(self, event: Event) -> None:
         match event:
@@ -105,8 +107,10 @@ class Dispatcher:
         if row is None:
             self._fail(Failure(run_id, "its result did not read back whole; check the storage", ""))
             return
-        cell = self._retire(run_id)
-        self._meter.finish(run_id, _cost(cell), row["evaluations"][0].as_py(), self._labels[cell.digest])
+        combination = self._retire(run_id)
+        self._meter.finish(
+            run_id, _cost(combination), row["evaluations"][0].as_py(), self._labels[combination.digest]
+        )
         if run_id in self._checkpoints:
             self._checkpoints.remove(run_id)
             self._folder.remove(layout.run_file(layout.CHECKPOINTS, run_id))
@@ -116,17 +120,18 @@ class Dispatcher:
         self._failures += 1
         if self._failures <= MOST_FAILURES_SHOWN:
             self._meter.say(f"failed: {self._describe(failure.run_id)}: {failure.cause}")
-        cell = self._retire(failure.run_id)
-        self._meter.fail(failure.run_id, _cost(cell), self._labels[cell.digest])
+        combination = self._retire(failure.run_id)
+        self._meter.fail(failure.run_id, _cost(combination), self._labels[combination.digest])
 
-    def _retire(self, run_id: str) -> Cell:
+    def _retire(self, run_id: str) -> Combination:
         self._attempted.discard(run_id)
         return self._active.pop(run_id)[0]
 
     def _describe(self, run_id: str) -> str:
-        cell, seed = self._active[run_id]
-        return f"{cell.algorithm.label} on {cell.function.label}, {cell.dimension}-D, seed {seed}"
+        combination, seed = self._active[run_id]
+        function = f"{combination.function.label}, {combination.dimension}-D"
+        return f"{combination.algorithm.label} on {function}, seed {seed}"
 
 
-def _cost(cell: Cell) -> float:
-    return cell.cost + OVERHEAD_SECONDS
+def _cost(combination: Combination) -> float:
+    return combination.cost + OVERHEAD_SECONDS

@@ -5,27 +5,24 @@ import re
 import signal
 import sys
 import threading
-import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
 from ..cluster import ClusterError, connect
 from ..errors import InputError, Interrupted
 from ..grid import Grid
-from ..plugins.snapshot import vet
+from ..plugins.pickling import check_definitions
 from ..results import Results
 from ..store import layout
-from ..store.collector import Collector
-from ..store.files import forget_finished, table_bytes
-from ..store.folder import TEMPORARY, Folder
-from ..store.lock import locked
-from ..store.manifest import check_ours, plan_of
+from ..store.claim import claimed
+from ..store.files import table_bytes
+from ..store.folder import Folder
+from ..store.manifest import plan_of
 from ..store.reader import assemble
 from .dispatch import Dispatcher
 from .in_process import InProcess
-from .record import record_grid
+from .kept_grid import keep_grid
 from .task import Order
 from .upgrade import redone_runs
 
@@ -45,19 +42,10 @@ def run_sweep(grid: Grid, folder: Folder, workers: int | None = None, address: s
     """Raises `Interrupted`, with everything saved, on Ctrl-C or SIGTERM."""
     if workers is not None and (workers < 0 or (workers == 0 and address)):
         raise InputError("workers must be 1 or more, or else 0, with no address, to run in this process.")
-    vet(grid.snapshots, in_process=workers == 0)
+    check_definitions(grid.pickled_definitions, in_process=workers == 0)
     pool: Any = InProcess() if workers == 0 else connect(address, workers)
-    set_aside = partial(_set_aside, folder)
-    manifest_is_damaged = check_ours(folder)
-    with locked(folder), _on_interrupt(pool.stop) as interrupted:
-        damaged = [layout.MANIFEST] if manifest_is_damaged else []
-        collector = Collector(folder, damaged.append)  # reads all before any write, in case it is newer
-        folder.write(layout.MARKER, token := uuid.uuid4().hex.encode())
-        for name in damaged:
-            set_aside(name)
-        collector.on_damage = set_aside
-        _tidy(folder, collector.done)
-        manifest = record_grid(folder, grid)
+    with claimed(folder) as (collector, token), _on_interrupt(pool.stop) as interrupted:
+        manifest = keep_grid(folder, grid)
         plan = plan_of(manifest)
 
         dispatcher = Dispatcher(grid, folder, collector)
@@ -75,29 +63,12 @@ def run_sweep(grid: Grid, folder: Folder, workers: int | None = None, address: s
                 )
             except ClusterError as error:
                 raise InputError(str(error)) from None
-        results = assemble(folder, manifest, plan, collector.fold(plan))
+        results = Results.of(assemble(folder, manifest, plan, collector.fold(plan)))
         if not interrupted:
             folder.write(layout.TESTS, table_bytes(results.tests))
     if interrupted:
         raise Interrupted(folder.location)
     return results
-
-
-def _set_aside(folder: Folder, name: str) -> None:
-    target = folder.set_aside(name)
-    print(
-        f"warning: {folder.describe(name)} is damaged. It is now {target}; its work is redone.",
-        file=sys.stderr,
-    )
-
-
-def _tidy(folder: Folder, done: set[str]) -> None:
-    """Remove what a killed launch leaves behind."""
-    for subfolder in ("", *layout.SUFFIXES):
-        for name in folder.names(subfolder, TEMPORARY):
-            if re.fullmatch(rf"\.[0-9a-f]{{32}}{TEMPORARY}", name):
-                folder.remove(f"{subfolder}/{name}".lstrip("/"))
-    forget_finished(folder, done)
 
 
 @contextmanager

@@ -10,17 +10,17 @@ from functools import lru_cache, partial
 from typing import Any
 
 from ..errors import InputError, StorageError
-from ..grid.parameters import configure
-from ..plugins.blame import cause_of, traceback_of
 from ..plugins.catalog import Source
 from ..plugins.functions import UserFunction
-from ..results import Failure
+from ..plugins.tracebacks import cause_of, traceback_of
 from ..run.children import child_witness
 from ..run.interrupts import watched
-from ..run.spec import Cell, Stop
+from ..run.spec import Combination, Stop
+from ..settings.parameters import configure
 from ..store import layout
 from ..store.files import checkpoint_bytes, row_bytes
 from ..store.folder import Folder
+from ..store.run_set import Failure
 
 REPORT_SECONDS = 0.5
 
@@ -61,40 +61,50 @@ class Restarted:
 
 
 def perform(
-    stopping: Callable[[], bool], order: Order, cell: Cell, seed: int, checkpoint: bytes | None
+    stopping: Callable[[], bool], order: Order, combination: Combination, seed: int, checkpoint: bytes | None
 ) -> Iterator[Ready | Advanced | Saved | Restarted | Failure]:
     def advance(items: Iterator[Any]) -> Any:
         try:
             return next(items, None)
         except (Exception, SystemExit) as error:
             # Ctrl-C also ends the programs that a function has started, which is no fault of the run.
-            return None if stopping() else Failure(cell.run_id(seed), cause_of(error), traceback_of(error))
+            return (
+                None
+                if stopping()
+                else Failure(combination.run_id(seed), cause_of(error), traceback_of(error))
+            )
 
-    with closing(_perform(stopping, order, cell, seed, checkpoint)) as items:
+    with closing(_perform(stopping, order, combination, seed, checkpoint)) as items:
         while item := watched(partial(advance, items)):
             yield item
 
 
 def _perform(
-    stopping: Callable[[], bool], order: Order, cell: Cell, seed: int, checkpoint: bytes | None
+    stopping: Callable[[], bool], order: Order, combination: Combination, seed: int, checkpoint: bytes | None
 ) -> Generator[Ready | Advanced | Saved | Restarted]:
     from ..run.loop import Run
     from ..run.threads import one_thread
 
-    run_id, options = cell.run_id(seed), cell.function_options(seed)
-    algorithm_source = order.sources["algorithm", cell.algorithm.name]
-    function_source = order.sources["function", cell.function.name]
+    run_id, options = combination.run_id(seed), combination.function_options(seed)
+    algorithm_source = order.sources["algorithm", combination.algorithm.name]
+    function_source = order.sources["function", combination.function.name]
     with function_source.open() as function, algorithm_source.open() as kind:
         held = _generators(function_source, seed) | _generators(algorithm_source, seed)
 
         def new_run() -> Run:
-            algorithm = configure(kind, cell.algorithm.given, cell.dimension)
-            return Run(algorithm, function.build(cell.dimension, deepcopy(options)), cell.stop, seed, held)
+            algorithm = configure(kind, combination.algorithm.given, combination.dimension)
+            return Run(
+                algorithm,
+                function.build(combination.dimension, deepcopy(options)),
+                combination.stop,
+                seed,
+                held,
+            )
 
         run = new_run()
         if order.timed:
             if algorithm_source.origin is None:
-                _compile(run.algorithm, cell.dimension)
+                _compile(run.algorithm, combination.dimension)
             yield Ready()
         if checkpoint:
             try:
@@ -127,13 +137,13 @@ def _perform(
         return
     row = run.outcome() | {
         "run_id": run_id,
-        "algorithm": cell.algorithm.label,
-        "function": cell.function.label,
-        "dimension": cell.dimension,
+        "algorithm": combination.algorithm.label,
+        "function": combination.function.label,
+        "dimension": combination.dimension,
         "seed": seed,
-        "algorithm_name": cell.algorithm.name,
-        "function_name": cell.function.name,
-        "parameters": json.dumps(cell.algorithm.settings, sort_keys=True),
+        "algorithm_name": combination.algorithm.name,
+        "function_name": combination.function.name,
+        "parameters": json.dumps(combination.algorithm.settings, sort_keys=True),
         "function_options": json.dumps(options, sort_keys=True),
     }
     yield _deliver(order, layout.FINISHED, run_id, row_bytes(row))

@@ -23,12 +23,12 @@ def redone_runs(grid: Grid, folder: Folder, done: set[str]) -> Iterator[str]:
         return
     former = _former_bounds(grid)
     counts: Counter[tuple[str, str, str]] = Counter()
-    for cell in grid.cells:
-        part, old = cell.algorithm, former[cell.algorithm.name]
+    for combination in grid.combinations:
+        part, old = combination.algorithm, former[combination.algorithm.name]
         if old and "bounds" not in part.given and part.settings["bounds"] != old:
-            before = replace(cell, algorithm=replace(part, settings=part.settings | {"bounds": old}))
+            before = replace(combination, algorithm=replace(part, settings=part.settings | {"bounds": old}))
             counts[part.name, old, part.settings["bounds"]] += sum(
-                cell.run_id(seed) not in done and before.run_id(seed) in stored for seed in grid.seeds
+                combination.run_id(seed) not in done and before.run_id(seed) in stored for seed in grid.seeds
             )
     for (name, old, new), count in (+counts).items():
         yield (

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 import runner
-from runner import algorithms
-from runner.grid.parameters import parameter_fields
-from runner.plugins import rules
+from runner import algorithms, rules
+from runner.settings.parameters import parameter_fields
 from support.runs import built_in, in_python, new_run
 
 pytestmark = pytest.mark.parametrize("name", algorithms.ALGORITHMS)

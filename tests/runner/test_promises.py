@@ -41,7 +41,7 @@ def grid_with_the_stored_bounds():
 
 def test_an_identity_is_pinned():
     grid = small(algorithms={"name": "pso", "bounds": "clamp"})
-    assert build_grid(from_mapping(grid)).cells[0].run_id(7) == "1fab96069ed6299aed8b-7"
+    assert build_grid(from_mapping(grid)).combinations[0].run_id(7) == "1fab96069ed6299aed8b-7"
 
 
 def test_format_1_opens_whole(folder):

@@ -11,8 +11,8 @@ def built_in(name, dimension, **options):
     return function.build(dimension, function.resolve(dimension, options))
 
 
-def in_python(call, dimension, lower=-5, upper=5, **facts):
-    return UserFunction("test", call, lower, upper, **facts).build(dimension, {})
+def in_python(call, dimension, lower=-5, upper=5, **fields):
+    return UserFunction("test", call, lower, upper, **fields).build(dimension, {})
 
 
 def new_run(name, problem, budget, seed=0, unit="evaluations", target=None, **parameters):

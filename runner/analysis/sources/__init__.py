@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import runner
-
 from ...errors import InputError, unknown
-from ...results import Results
+from ...store.reader import read_results
+from ...store.run_set import RunSet
 from .csv_file import read_csv
 from .merge import merge_with_warnings
 from .select import select
@@ -16,7 +15,7 @@ __all__ = ["read_sources", "select"]
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
-def read_sources(locations: Sequence[str], decimal: str | None = None) -> tuple[Results, tuple[str, ...]]:
+def read_sources(locations: Sequence[str], decimal: str | None = None) -> tuple[RunSet, tuple[str, ...]]:
     """Return all runs as one, and warnings about what had to be assumed."""
     if decimal is not None and decimal not in DECIMAL_MARKS:
         raise InputError(unknown("decimal mark", decimal, DECIMAL_MARKS))
@@ -24,7 +23,7 @@ def read_sources(locations: Sequence[str], decimal: str | None = None) -> tuple[
     for location in dict.fromkeys(locations):
         path = Path(location).expanduser()
         if "://" in location or path.is_dir():
-            parts.append(runner.load(location))
+            parts.append(read_results(location))
         elif not path.exists():
             raise InputError(f"{location}: there is no such results folder or CSV file. Check the path.")
         elif path.suffix.lower() in (".parquet", ".toml", ".xlsx", ".xls", ".ods"):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...results import Results
+from ...store.run_set import RunSet
 from ..doubts import stopping_target
 from ..statements import listed
 from .origins import Definition, Origin, origins_of
@@ -18,8 +18,8 @@ ANOTHER_VERSION = "the version of its code or data differs"
 RELABEL = "Give one of them another label and launch again, which reruns nothing."
 
 
-def check_sources(parts: Sequence[Results]) -> tuple[dict[tuple[str, str, int | None], str], list[str]]:
-    """Refuse what is known to differ. Return `Results.unverified`, and warnings about what may differ."""
+def check_sources(parts: Sequence[RunSet]) -> tuple[dict[tuple[str, str, int | None], str], list[str]]:
+    """Refuse what is known to differ. Return `RunSet.unverified`, and warnings about what may differ."""
     origins = [origin for part in parts for origin in origins_of(part)]
     by_case = _grouped(origins, lambda origin: origin.sample.case)
     for rivals in by_case.values():

@@ -15,7 +15,7 @@ from typing import Any
 import pyarrow as pa
 
 from ...errors import InputError
-from ...results import Failure, Results
+from ...store.run_set import Failure, RunSet
 from ...store.schema import PLAN, RUNS
 from ...text import read_text
 from ..doubts import CLEARLY_NEGATIVE
@@ -41,7 +41,7 @@ class Row:
         return InputError(f"{self.path}, row {self.number}: {cause}")
 
 
-def read_csv(path: Path, decimal: str | None = None) -> tuple[Results, list[str]]:
+def read_csv(path: Path, decimal: str | None = None) -> tuple[RunSet, list[str]]:
     """Return the runs, and warnings about what had to be assumed."""
     text, guessed = read_text(path)
     rows, delimiter = _rows(path, text)
@@ -66,7 +66,7 @@ def read_csv(path: Path, decimal: str | None = None) -> tuple[Results, list[str]
         for run in runs
         if not math.isnan(run["error"])
     ]
-    results = Results(
+    results = RunSet(
         location=str(path),
         name=path.stem,
         reference=runs[0]["algorithm"],

@@ -6,16 +6,16 @@ from dataclasses import replace
 import pyarrow as pa
 
 from ...errors import InputError
-from ...results import Results
+from ...store.run_set import RunSet
 from ..samples import Case, group_samples
 from .clashes import check_sources
 
 
-def merge(parts: Sequence[Results]) -> Results:
+def merge(parts: Sequence[RunSet]) -> RunSet:
     return merge_with_warnings(parts)[0]
 
 
-def merge_with_warnings(parts: Sequence[Results]) -> tuple[Results, list[str]]:
+def merge_with_warnings(parts: Sequence[RunSet]) -> tuple[RunSet, list[str]]:
     """The first part gives the name and the reference; the first results folder gives the floor."""
     if len(parts) == 1:
         return parts[0], []
@@ -35,7 +35,7 @@ def merge_with_warnings(parts: Sequence[Results]) -> tuple[Results, list[str]]:
     return merged, warnings
 
 
-def _aligned(part: Results, known: list[Case]) -> Results:
+def _aligned(part: RunSet, known: list[Case]) -> RunSet:
     """Spell a CSV file's functions as the other results do, and fill in a dimension that it leaves out."""
     renamed = {case: _match(case, known, part.location) for case in group_samples(part)}
     if len(set(renamed.values())) < len(renamed):

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ...algorithms import ALGORITHMS
-from ...results import Results
-from ...run.spec import Cell, Part, Stop
+from ...run.spec import Combination, Part, Stop
+from ...store.run_set import RunSet
 from ..samples import Sample, group_samples
 
 DIGEST = re.compile(r"([0-9a-f]{20})-\d+$")  # the end of a run's id
@@ -36,7 +36,7 @@ class Definition:
 class Origin:
     """The runs of a sample that share an identity, which in a results folder is all of them."""
 
-    source: Results
+    source: RunSet
     sample: Sample
     digest: str | None
     algorithm: Definition
@@ -54,7 +54,7 @@ class Origin:
         return dict(zip(planned["seed"].to_pylist(), planned["run_id"].to_pylist(), strict=True))
 
 
-def origins_of(part: Results) -> list[Origin]:
+def origins_of(part: RunSet) -> list[Origin]:
     manifest = part.manifest
     algorithms, functions = (
         {entry["label"]: entry for entry in manifest.get(kind, ())} for kind in ("algorithms", "functions")
@@ -113,7 +113,10 @@ def _definition(manifest: dict[str, Any], entry: dict[str, Any] | None, dimensio
         return Definition(name, frozenset([entry["version"]]), options)
     if name in manifest.get("defined_in_python", ()):
         return Definition(name)
-    built_in = "plug-in" not in entry["traits"] if "traits" in entry else name in ALGORITHMS
+    if "traits" in entry:  # a function
+        built_in = "plug-in" not in entry["traits"]
+    else:
+        built_in = name in ALGORITHMS and bool(entry["citation"])
     if built_in:
         return Definition(name, frozenset([FIRST_REVISION]))
     return Definition(name, frozenset(bundle["digest"] for bundle in manifest.get("plugins", ())))
@@ -157,12 +160,12 @@ def _decode(origin: Origin) -> tuple[frozenset[str], Definition] | None:
     for ours, theirs, (hashed, shown), target in product(
         algorithm.versions, function.versions, readings, targets
     ):
-        cell = Cell(
+        combination = Combination(
             Part(algorithm.name or "", "", algorithm.settings, ours),
             Part(function.name or "", "", hashed, theirs),
             sample.case.dimension or 0,
             Stop(int(sample["budget"][0]), sample["budget_unit"][0], target),
         )
-        if cell.digest == origin.digest:
+        if combination.digest == origin.digest:
             return frozenset([ours]), Definition(function.name, frozenset([theirs]), shown)
     return None

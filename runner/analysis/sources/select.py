@@ -9,18 +9,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import InputError, unknown
-from ...results import Results
+from ...store.run_set import RunSet
 from .merge import matching
 
 
 def select(
-    results: Results,
+    results: RunSet,
     algorithms: Sequence[str] = (),
     functions: Sequence[str] = (),
     dimensions: Sequence[int | str] = (),
     reference: str | None = None,
     floor: float | None = None,
-) -> Results:
+) -> RunSet:
     """An empty filter keeps everything. If the reference is filtered out, the first that remains steps in."""
     if floor is not None and not 0 <= floor < math.inf:
         raise InputError(f"--floor is {floor:g}. Give a finite number that is not negative, such as 1e-8.")

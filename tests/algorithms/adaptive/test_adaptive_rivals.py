@@ -88,7 +88,7 @@ def test_pso_lp_restarts_every_coordinate_that_has_stopped():
     swarm = state.swarm
     swarm.x[:] = swarm.p[:] = swarm.g
     swarm.v[:] = 0
-    run.evaluator.port["opened"] = 1
+    run.evaluator.compiled["opened"] = 1
     run.algorithm.step(state, run.evaluator, run.rng)
     assert np.all(swarm.v != 0) and np.all(abs(swarm.v) <= swarm.vmax)
 

@@ -8,7 +8,7 @@ from pytest import approx
 
 from runner.analysis import Comparison, Options, default_tests, print_summary, statements
 from runner.analysis.bias import centre_bias
-from runner.analysis.records import describe
+from runner.analysis.exports import describe
 from runner.analysis.success import runtime_distribution
 from runner.errors import InputError
 from runner.store.schema import TESTS

@@ -10,8 +10,8 @@ from pytest import approx
 
 from runner.algorithms.caveats import caveats
 from runner.analysis import Comparison, Options, render, statements
+from runner.analysis.exports import runs_csv
 from runner.analysis.output import FORMATS
-from runner.analysis.records import runs_csv
 from runner.analysis.sources import select
 from runner.analysis.sources.csv_file import read_csv
 from runner.analysis.success import runtime_distribution

@@ -1,7 +1,7 @@
 import pytest
 
 from runner.analysis import Comparison
-from runner.analysis.records import runs_csv
+from runner.analysis.exports import runs_csv
 from runner.analysis.sources import select
 from runner.analysis.sources.csv_file import read_csv
 from runner.analysis.sources.merge import merge

@@ -4,19 +4,23 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from runner.grid import build_grid, from_mapping, read_document, values
+from runner.grid import build_grid, from_mapping, read_document
+from runner.settings import values
 from support.sweeps import GRID, command, small
 
 
-def cells(**changes):
-    return build_grid(from_mapping(small(**changes))).cells
+def combinations(**changes):
+    return build_grid(from_mapping(small(**changes))).combinations
 
 
 def digests(tmp_path, content):
     path = tmp_path / "my grïd.toml"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     grid = build_grid(read_document(path))
-    return [(cell.digest, cell.algorithm.label, cell.function.label) for cell in grid.cells], list(grid.seeds)
+    return [
+        (combination.digest, combination.algorithm.label, combination.function.label)
+        for combination in grid.combinations
+    ], list(grid.seeds)
 
 
 @pytest.mark.parametrize(
@@ -105,25 +109,28 @@ def test_ranges_wildcards_and_sweeps_expand_in_order():
 
 def test_an_algorithms_own_population_and_budget_win():
     algorithms = ["pso", {"name": "clpso", "population": 9, "generations": 7}]
-    found = cells(algorithms=algorithms, dimensions=[5, 6], population={5: 11, 6: "2*D"})
-    assert [cell.algorithm.settings["population"] for cell in found] == [11, 9, 12, 9]
-    assert [cell.stop.unit for cell in found[:2]] == ["evaluations", "generations"]
+    found = combinations(algorithms=algorithms, dimensions=[5, 6], population={5: 11, 6: "2*D"})
+    assert [combination.algorithm.settings["population"] for combination in found] == [11, 9, 12, 9]
+    assert [combination.stop.unit for combination in found[:2]] == ["evaluations", "generations"]
 
 
 def test_entries_that_share_a_name_are_told_apart():
-    found = cells(functions=["sphere", {"name": "sphere", "shift": 0.1}])
-    assert [cell.function.label for cell in found] == ["classic/sphere", "classic/sphere[shift=0.1]"]
+    found = combinations(functions=["sphere", {"name": "sphere", "shift": 0.1}])
+    assert [combination.function.label for combination in found] == [
+        "classic/sphere",
+        "classic/sphere[shift=0.1]",
+    ]
 
 
 def test_as_published_caps_the_authors_counter():
-    found = cells(algorithms=["acpso", "pso"], as_published=True)
-    assert [cell.stop.unit for cell in found] == ["published", "evaluations"]
+    found = combinations(algorithms=["acpso", "pso"], as_published=True)
+    assert [combination.stop.unit for combination in found] == ["published", "evaluations"]
 
 
 def test_only_what_decides_a_result_is_in_its_identity():
-    (plain,) = cells()
+    (plain,) = combinations()
     assert (
-        cells(algorithms={"name": "pso", "label": "x", "c1": 2.05}, floor=1, seeds=9)[0].digest
+        combinations(algorithms={"name": "pso", "label": "x", "c1": 2.05}, floor=1, seeds=9)[0].digest
         == plain.digest
     )
     changes = (
@@ -133,7 +140,7 @@ def test_only_what_decides_a_result_is_in_its_identity():
         {"target": 1},
         {"functions": "yao/f1"},
     )
-    assert len({plain.digest, *(cells(**change)[0].digest for change in changes)}) == 6
+    assert len({plain.digest, *(combinations(**change)[0].digest for change in changes)}) == 6
 
 
 def test_a_parameter_added_later_changes_no_identity_at_its_default(monkeypatch):
@@ -143,7 +150,7 @@ def test_a_parameter_added_later_changes_no_identity_at_its_default(monkeypatch)
         added_later = ("novelty",)
         novelty: float = 0.0
 
-    before = cells()[0].digest
+    before = combinations()[0].digest
     monkeypatch.setattr(algorithms, "load", lambda name: Later)
-    assert cells()[0].digest == before
-    assert cells(algorithms={"name": "pso", "novelty": 1})[0].digest != before
+    assert combinations()[0].digest == before
+    assert combinations(algorithms={"name": "pso", "novelty": 1})[0].digest != before

@@ -108,7 +108,6 @@ def test_reading_results_runs_no_plugin(project, tmp_path):
         ("import runner\ndef broken(:\n", "bowl.py, line 2: SyntaxError"),
         ("import runner\n\nimport not_installed\n", "bowl.py, line 3: ModuleNotFoundError"),
         (BOWL.replace("lower=-5", "lower=6"), "bowl.py, line 3: ValueError: each lower bound"),
-        (BOWL.replace('"bowl"', '"yao/f1"'), "built-in"),
         (GUESS, "both define"),
     ],
 )
@@ -206,9 +205,7 @@ def test_resume_never_lets_a_built_in_stand_in_for_a_scripts_function(tmp_path):
         runner.resume(tmp_path, workers=0)
 
 
-def test_a_built_ins_name_is_refused_and_stays_usable():
-    with pytest.raises(runner.InputError, match="built-in"):
-        runner.algorithm(name="DE")(lambda objective, rng: None)
+def test_minimize_takes_numpys_integers():
     assert runner.minimize(np.sum, [(0, 1)], "de", np.int64(9), seed=np.int64(3)).nfev == 9
 
 

@@ -19,7 +19,7 @@ import runner
 from runner.algorithms import load
 from runner.plugins.definitions import IN_PROCESS
 from runner.plugins.generators import for_run
-from runner.plugins.snapshot import take_snapshot
+from runner.plugins.pickling import pickle_definition
 from runner.run.loop import Run
 from runner.run.spec import Stop
 from support.sweeps import command, small, times
@@ -44,9 +44,9 @@ def script(text):
 
 
 def identity():
-    snapshot = take_snapshot(IN_PROCESS["function", "mine"])
-    assert not snapshot.doubt
-    return snapshot.digest
+    pickled = pickle_definition(IN_PROCESS["function", "mine"])
+    assert not pickled.doubt
+    return pickled.digest
 
 
 def launch(out, **changes):
@@ -61,7 +61,7 @@ def test_an_attribute_that_is_read_is_part_of_the_identity_and_reaches_workers(h
         names["holder"].level = level
         digests.append(identity())
     assert digests[0] == digests[2] != digests[1]
-    pickled = take_snapshot(IN_PROCESS["function", "mine"]).pickled
+    pickled = pickle_definition(IN_PROCESS["function", "mine"]).data
     worker = "import pickle, sys; print(pickle.load(sys.stdin.buffer).subject(0))"
     if holder in ("cache", "numba"):  # these two would travel without their attributes
         assert subprocess.check_output([sys.executable, "-c", worker], input=pickled) == b"1.0\n"
@@ -196,7 +196,11 @@ def test_a_checkpoint_keeps_the_generators_and_the_users_own_are_left_alone():
 
     def new_run():
         return Run(
-            load("de")().resolve(2), definition.facts.build(2, {}), Stop(999), 0, for_run(definition, 0)
+            load("de")().resolve(2),
+            definition.user_function.build(2, {}),
+            Stop(999),
+            0,
+            for_run(definition, 0),
         )
 
     whole, run = new_run().finish(), new_run()

@@ -22,9 +22,12 @@ TRANSCRIBED = Path(__file__).parents[4] / "shared/data/published"
 def test_a_shipped_grid_is_valid_and_has_a_cell_for_each_published_figure(experiment):
     grid = experiment.grid(seeds=2)
     assert (grid.name, len(grid.seeds)) == (f"{experiment.paper}-{experiment.name}", 2)
-    cells = {(cell.algorithm.label, cell.function.label, cell.dimension) for cell in grid.cells}
+    combinations = {
+        (combination.algorithm.label, combination.function.label, combination.dimension)
+        for combination in grid.combinations
+    }
     for figure in experiment.published():
-        assert (figure.algorithm, figure.function, figure.dimension) in cells
+        assert (figure.algorithm, figure.function, figure.dimension) in combinations
         assert figure.statistic in (*STATISTICS, "verdict")
 
 

@@ -23,8 +23,8 @@ class Quantity:
         return 2.5
 
 
-def evaluator(function, **facts):
-    return Evaluator(in_python(function, 2, **facts), Stop(99))
+def evaluator(function, **fields):
+    return Evaluator(in_python(function, 2, **fields), Stop(99))
 
 
 @pytest.mark.filterwarnings("error")

@@ -116,7 +116,7 @@ def test_a_run_continues_from_its_checkpoint_unless_that_is_damaged(tmp_path, da
     (tmp_path / "runs.parquet").unlink()
     grid = build_grid(from_mapping(small(**settings)))
     order = Order(str(tmp_path), (tmp_path / layout.MARKER).read_bytes(), 60, grid.sources)
-    list(perform(lambda: True, order, grid.cells[0], 0, None))
+    list(perform(lambda: True, order, grid.combinations[0], 0, None))
     (unfinished,) = json.loads(command("status", tmp_path, "--json").stdout)["unfinished"]
     assert 0 < unfinished["progress"] == unfinished["evaluations"] / 3_000_000 < 1
     (path,) = (tmp_path / "checkpoints").iterdir()

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.parts.algorithm import Algorithm
-from ..benchmarks import FUNCTIONS
-from ..grid.parameters import configure, parameter_fields
-from ..run.loop import SLICE_SECONDS, Run
-from ..run.spec import Stop
-from .blame import cause_of
-from .functions import UserFunction
-from .short_form import ShortForm
+from .algorithms.parts.algorithm import Algorithm
+from .benchmarks import FUNCTIONS
+from .plugins.functions import UserFunction
+from .plugins.short_form import ShortForm
+from .plugins.tracebacks import cause_of
+from .run.loop import SLICE_SECONDS, Run
+from .run.spec import Stop
+from .settings.parameters import configure, parameter_fields
 
 Kind = type[Algorithm]
 DIMENSION = 10

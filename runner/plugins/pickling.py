@@ -14,7 +14,7 @@ from typing import Any
 import cloudpickle
 
 from ..errors import InputError
-from ..run.streams import NUMPY_GLOBAL, PYTHON_GLOBAL
+from ..streams import NUMPY_GLOBAL, PYTHON_GLOBAL
 from .attributes import added_to
 from .definitions import Definition
 from .fingerprint import Fingerprint, is_installed
@@ -24,9 +24,9 @@ _identities: dict[str, str] = {}  # the digest that a definition had before its 
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class PickledDefinition:
     digest: str
-    pickled: bytes  # travels to workers, and is never stored
+    data: bytes  # travels to workers, and is never stored
     obstacle: str = ""  # why it could not be pickled
     doubt: str = ""  # why a change to it could go unseen
 
@@ -34,54 +34,54 @@ class Snapshot:
         if self.digest not in _known:
             if self.obstacle:
                 raise InputError(f"it uses something that cannot be sent to workers ({self.obstacle})")
-            _known[self.digest] = cloudpickle.loads(self.pickled)
+            _known[self.digest] = cloudpickle.loads(self.data)
         return _known[self.digest]
 
 
-def take_snapshot(definition: Definition) -> Snapshot:
+def pickle_definition(definition: Definition) -> PickledDefinition:
     fingerprint = _fingerprint(definition)
     doubt = fingerprint.doubts[0] if fingerprint.doubts else ""
     digest = uuid.uuid4().hex[:20] if doubt else _identities.get(fingerprint.digest, fingerprint.digest)
     try:
-        snapshot = Snapshot(digest, _pickled(definition, fingerprint.modules), "", doubt)
+        pickled = PickledDefinition(digest, _pickled(definition, fingerprint.modules), "", doubt)
     except Exception as error:
-        snapshot = Snapshot(digest, b"", str(error) or type(error).__name__, doubt)
+        pickled = PickledDefinition(digest, b"", str(error) or type(error).__name__, doubt)
     # Both of these hold on to the global values of an earlier call.
     for compiled in fingerprint.compiled:
         compiled.recompile()
     for cached in fingerprint.cached:
         cached.cache_clear()
-    _known[snapshot.digest] = definition
-    return snapshot
+    _known[pickled.digest] = definition
+    return pickled
 
 
-def vet(snapshots: Iterable[Snapshot], in_process: bool) -> None:
+def check_definitions(definitions: Iterable[PickledDefinition], in_process: bool) -> None:
     """Before a launch: refuse what cannot reach the workers, and warn of what will always be run again."""
-    for snapshot in snapshots:
-        definition = snapshot.definition()
+    for pickled in definitions:
+        definition = pickled.definition()
         subject = f"the {definition.kind} '{definition.name}' uses something"
-        if snapshot.obstacle and not in_process:
+        if pickled.obstacle and not in_process:
             raise InputError(
-                f"{subject} that cannot be sent to workers ({snapshot.obstacle}). Create that object inside "
+                f"{subject} that cannot be sent to workers ({pickled.obstacle}). Create that object inside "
                 "it, move it to a plug-in file, or launch with workers=0."
             )
-        if snapshot.doubt:
+        if pickled.doubt:
             print(
-                f"warning: {subject} whose changes cannot be seen ({snapshot.doubt}), so every launch runs "
+                f"warning: {subject} whose changes cannot be seen ({pickled.doubt}), so every launch runs "
                 "it again. To keep its runs, create that object inside it, or move it to a plug-in file.",
                 file=sys.stderr,
             )
 
 
 @contextmanager
-def own_changes_ignored(snapshots: Iterable[Snapshot]) -> Iterator[None]:
+def own_changes_ignored(definitions: Iterable[PickledDefinition]) -> Iterator[None]:
     """Around runs in this process: a history that they add to, or a counter, is no edit by the user."""
     try:
         yield
     finally:
-        for snapshot in snapshots:
-            if not snapshot.doubt:
-                _identities[_fingerprint(snapshot.definition()).digest] = snapshot.digest
+        for pickled in definitions:
+            if not pickled.doubt:
+                _identities[_fingerprint(pickled.definition()).digest] = pickled.digest
 
 
 def _fingerprint(definition: Definition) -> Fingerprint:
@@ -90,8 +90,10 @@ def _fingerprint(definition: Definition) -> Fingerprint:
         if hasattr(definition.subject, "model_rebuild"):
             definition.subject.model_rebuild()  # pydantic's deferred validators do not survive pickling
         fingerprint.add([definition.name, definition.subject])
-        if definition.facts:
-            fingerprint.add([getattr(definition.facts, field.name) for field in fields(definition.facts)])
+        if definition.user_function:
+            fingerprint.add(
+                [getattr(definition.user_function, field.name) for field in fields(definition.user_function)]
+            )
         if (home := inspect.getmodule(definition.subject)) and is_installed(home):
             fingerprint.add_package(home)
         fingerprint.add_attributes()

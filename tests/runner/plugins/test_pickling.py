@@ -7,7 +7,7 @@ import pytest
 
 import runner
 from runner.plugins.definitions import IN_PROCESS
-from runner.plugins.snapshot import take_snapshot
+from runner.plugins.pickling import pickle_definition
 from support.sweeps import small
 
 SCRIPT = """
@@ -59,7 +59,7 @@ def run_script(text=SCRIPT):
 
 
 def digests():
-    return [take_snapshot(IN_PROCESS[kind, "mine"]).digest for kind in ("function", "algorithm")]
+    return [pickle_definition(IN_PROCESS[kind, "mine"]).digest for kind in ("function", "algorithm")]
 
 
 @pytest.mark.parametrize(
@@ -97,4 +97,4 @@ def test_a_changed_global_reaches_compiled_and_cached_functions(tmp_path):
 
 def test_the_copy_for_workers_needs_nothing_from_the_script():
     run_script()
-    assert cloudpickle.loads(take_snapshot(IN_PROCESS["function", "mine"]).pickled).subject(None) == 35
+    assert cloudpickle.loads(pickle_definition(IN_PROCESS["function", "mine"]).data).subject(None) == 35

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.caveats import CAVEATS
-from .catalog import Catalog
-from .functions import UserFunction
+from .algorithms.caveats import CAVEATS
+from .plugins.catalog import Catalog
+from .plugins.functions import UserFunction
 
 SHOWN_DIMENSION = 30  # for the defaults that depend on it
 
 
-def algorithm_facts() -> list[dict[str, Any]]:
-    from ..grid.parameters import configure, parameter_fields, resolved_parameters
+def describe_algorithms() -> list[dict[str, Any]]:
+    from .settings.parameters import configure, parameter_fields, resolved_parameters
 
     catalog, items = Catalog(), []
     for name in catalog.names("algorithm"):
@@ -43,7 +43,7 @@ def algorithm_facts() -> list[dict[str, Any]]:
     return items
 
 
-def function_facts() -> list[dict[str, Any]]:
+def describe_functions() -> list[dict[str, Any]]:
     catalog, items = Catalog(), []
     for name in catalog.names("function"):
         with catalog.find("function", name).open() as function:
@@ -51,8 +51,12 @@ def function_facts() -> list[dict[str, Any]]:
                 extent = _extent(function)
             else:
                 extent = {key: getattr(function, key) for key in ("search", "start", "dimensions")}
-            facts = {"target": function.target, "traits": function.traits, "options": function.option_names}
-            items.append({"name": name, "title": function.title} | extent | facts)
+            description = {
+                "target": function.target,
+                "traits": function.traits,
+                "options": function.option_names,
+            }
+            items.append({"name": name, "title": function.title} | extent | description)
     return items
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import pyarrow as pa
 
 from ..algorithms import ALGORITHMS
-from ..results import Results
+from ..store.run_set import RunSet
 from . import estimates, statements
 from .bias import centre_bias
 from .comparison import Comparison
@@ -63,13 +63,13 @@ def summary_csv(comparison: Comparison) -> str:
     """One row for each sample, with its test against the reference."""
     rows = []
     for sample in comparison:
-        test = duel.record() if (duel := comparison.duels.get(sample)) else {}
+        test = duel.row() if (duel := comparison.duels.get(sample)) else {}
         row = describe(comparison, sample) | {field: test.get(field) for field in TEST_FIELDS}
         rows.append(row | {"doubts": test.get("doubts")} | _standing(sample))
     return csv_rows(list(rows[0]), (row.values() for row in rows))
 
 
-def runs_csv(results: Results) -> str:
+def runs_csv(results: RunSet) -> str:
     """One row for each finished or failed run, with every column that holds a single value."""
     names = [field.name for field in results.runs.schema if not pa.types.is_nested(field.type)]
     failed = results.plan.filter(pa.array(results.has_failed())).to_pylist()
@@ -97,7 +97,7 @@ def to_json(comparison: Comparison) -> str:
         "method": statements.method(comparison),
         "warnings": statements.warnings(comparison),
         "summary": [describe(comparison, sample) | _standing(sample) for sample in comparison],
-        "tests": [duel.record() for duel in comparison.duels.values()],
+        "tests": [duel.row() for duel in comparison.duels.values()],
         "wins": [{"algorithm": rival, **asdict(comparison.tally(rival))} for rival in comparison.rivals],
         "pairs": [
             {"first": first, "second": second, **asdict(comparison.pair_tally(first, second))}

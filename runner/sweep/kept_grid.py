@@ -9,10 +9,10 @@ from typing import Any
 from ..errors import InputError
 from ..grid import Document, Grid, build_grid
 from ..grid.entries import Entry
-from ..grid.values import key_spelling, listed
 from ..plugins.bundle import Bundle
 from ..plugins.catalog import is_defined_here
 from ..run.spec import Part
+from ..settings.values import key_spelling, listed
 from ..store import layout, schema
 from ..store.folder import Folder
 from ..store.manifest import Manifest, require_manifest, write_manifest
@@ -31,16 +31,16 @@ PACKAGES = (
 )
 
 
-def record_grid(folder: Folder, grid: Grid) -> Manifest:
+def keep_grid(folder: Folder, grid: Grid) -> Manifest:
     for bundle in grid.bundles:
         for name, content in bundle.files.items():
             if folder.read(copy := f"{layout.PLUGINS}/{bundle.digest}/{name}") != content:
                 folder.write(copy, content)
     data, text = _without_paths(grid.document)
-    algorithms = {cell.algorithm.label: cell.algorithm for cell in grid.cells}
+    algorithms = {combination.algorithm.label: combination.algorithm for combination in grid.combinations}
     functions: dict[str, dict[int, Part]] = {}
-    for cell in grid.cells:
-        functions.setdefault(cell.function.label, {})[cell.dimension] = cell.function
+    for combination in grid.combinations:
+        functions.setdefault(combination.function.label, {})[combination.dimension] = combination.function
     manifest = {
         "format_version": schema.FORMAT_VERSION,
         "name": grid.name,
@@ -53,10 +53,10 @@ def record_grid(folder: Folder, grid: Grid) -> Manifest:
         "defined_in_python": [
             source.name for source in grid.sources.values() if not isinstance(source.origin, Bundle | None)
         ],
-        "algorithms": [_algorithm_facts(entry, algorithms[entry.label]) for entry in grid.algorithms],
-        "functions": [_function_facts(entry, functions[entry.label]) for entry in grid.functions],
+        "algorithms": [_describe_algorithm(entry, algorithms[entry.label]) for entry in grid.algorithms],
+        "functions": [_describe_function(entry, functions[entry.label]) for entry in grid.functions],
         "seeds": len(grid.seeds) if isinstance(grid.seeds, range) else list(grid.seeds),
-        "cells": [[c.digest, c.algorithm.label, c.function.label, c.dimension] for c in grid.cells],
+        "cells": [[c.digest, c.algorithm.label, c.function.label, c.dimension] for c in grid.combinations],
     }
     write_manifest(folder, manifest)
     return manifest
@@ -73,9 +73,8 @@ def recall_grid(folder: Folder, memory: int | None = None) -> Grid:
     bundles = [_recall_bundle(folder, kept) for kept in manifest["plugins"]]
     data = {key: value for key, value in manifest["grid"].items() if key_spelling(key) != "name"}
     title = f"the grid kept in {folder.location}"
-    return build_grid(
-        Document(data | {"name": manifest["name"]}, title, manifest["grid_text"]), bundles, memory
-    )
+    document = Document(data | {"name": manifest["name"]}, title, manifest["grid_text"])
+    return build_grid(document, bundles, memory, manifest["defined_in_python"])
 
 
 def _recall_bundle(folder: Folder, kept: dict[str, Any]) -> Bundle:
@@ -109,17 +108,17 @@ def _versions() -> dict[str, str]:
     return versions
 
 
-def _algorithm_facts(entry: Entry, part: Part) -> dict[str, Any]:
+def _describe_algorithm(entry: Entry, part: Part) -> dict[str, Any]:
     with entry.source.open() as kind:
-        facts = {"citation": kind.citation, "reconstruction": bool(kind.reconstruction)}
-    return _identity(entry, part) | facts
+        description = {"citation": kind.citation, "reconstruction": bool(kind.reconstruction)}
+    return _identity(entry, part) | description
 
 
-def _function_facts(entry: Entry, by_dimension: dict[int, Part]) -> dict[str, Any]:
+def _describe_function(entry: Entry, by_dimension: dict[int, Part]) -> dict[str, Any]:
     with entry.source.open() as function:
-        facts = {"title": function.title, "traits": list(function.traits)}
+        description = {"title": function.title, "traits": list(function.traits)}
     options = {str(dimension): part.settings for dimension, part in by_dimension.items()}
-    return _identity(entry, next(iter(by_dimension.values()))) | facts | {"options": options}
+    return _identity(entry, next(iter(by_dimension.values()))) | description | {"options": options}
 
 
 def _identity(entry: Entry, part: Part) -> dict[str, Any]:

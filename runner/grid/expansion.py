@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
-from ..plugins.blame import cause_of
 from ..plugins.catalog import Source
-from ..run.spec import Cell, Part, Stop
-from . import values
+from ..plugins.tracebacks import cause_of
+from ..run.spec import Combination, Part, Stop
+from ..settings import values
+from ..settings.parameters import SettingError, configure, parameter_fields, resolved_parameters, spelled
 from .document import Document
 from .entries import Entry
-from .parameters import SettingError, configure, parameter_fields, resolved_parameters, spelled
 
 BUDGETS = "evaluations", "generations"
 SECONDS_PER_COORDINATE = 2e-9  # for a cost of 1, in the algorithm and again in the function
@@ -30,7 +30,7 @@ class Contender:
 
 
 class Expansion:
-    """Turns entries into cells, under the grid's own `keys`."""
+    """Turns entries into combinations, under the grid's own `keys`."""
 
     def __init__(self, document: Document, keys: dict[str, Any], target: Any, memory: int | None) -> None:
         self._document, self._keys, self._target = document, keys, target
@@ -49,7 +49,7 @@ class Expansion:
                 return [fixed]
         raise self._document.error("the key 'dimensions' is missing. Add, for example, dimensions = [30].")
 
-    def cells(self, algorithms: list[Entry], functions: list[Entry]) -> Iterator[Cell]:
+    def combinations(self, algorithms: list[Entry], functions: list[Entry]) -> Iterator[Combination]:
         contenders: dict[int, list[Contender]] = {}
         for function in functions:
             for dimension in self.dimensions(function):
@@ -58,7 +58,7 @@ class Expansion:
                     contenders[dimension] = [self._algorithm(entry, dimension) for entry in algorithms]
                 for rival in contenders[dimension]:
                     seconds = rival.evaluations * dimension * (rival.cost + cost) * SECONDS_PER_COORDINATE
-                    yield Cell(rival.part, part, dimension, rival.stop, seconds)
+                    yield Combination(rival.part, part, dimension, rival.stop, seconds)
 
     def _function(self, entry: Entry, dimension: int) -> tuple[Part, float]:
         settings = {key: value for key, value in entry.settings.items() if key != "dimensions"}

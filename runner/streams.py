@@ -11,7 +11,7 @@ Held = dict[Any, Any]  # generators, each with a state
 
 NUMPY_GLOBAL: Any = np.random.rand.__self__  # type: ignore[attr-defined]
 PYTHON_GLOBAL: Any = random.seed.__self__  # type: ignore[attr-defined]
-GLOBAL = PYTHON_GLOBAL, NUMPY_GLOBAL, NUMPY_GLOBAL._bit_generator
+GLOBAL = PYTHON_GLOBAL, NUMPY_GLOBAL, np.random.get_bit_generator()  # type: ignore[attr-defined]
 
 
 class GlobalStreams:

@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 from scipy.optimize import OptimizeResult
 
-from ..benchmarks import Problem
-from ..errors import InputError
-from ..grid import values
-from ..grid.parameters import configure
-from ..plugins.catalog import Catalog
-from ..plugins.definitions import name_of
-from ..plugins.functions import UserFunction, UserProblem
-from .loop import Run
-from .spec import Stop
-from .threads import one_thread
+from .benchmarks import Problem
+from .errors import InputError
+from .plugins.catalog import Catalog
+from .plugins.definitions import name_of
+from .plugins.functions import UserFunction
+from .run.loop import Run
+from .run.spec import Stop
+from .run.threads import one_thread
+from .settings import values
+from .settings.parameters import configure
 
 MESSAGES = {
     "budget": "The budget is spent.",
@@ -67,8 +67,8 @@ def minimize_once(
     )
 
 
-def _problem(fun: Any, bounds: Any, vectorized: bool) -> Any:
-    if bounds is None and isinstance(fun, Problem | UserProblem):
+def _problem(fun: Any, bounds: Any, vectorized: bool) -> Problem:
+    if bounds is None and isinstance(fun, Problem):
         return fun
     pairs = np.array(np.column_stack([bounds.lb, bounds.ub]) if hasattr(bounds, "lb") else bounds, np.float64)
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs) or not np.isfinite(pairs).all():

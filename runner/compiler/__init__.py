@@ -1,0 +1,1 @@
+"""How kernels are compiled, cached and called. Only `entry` can be imported without loading numba."""

@@ -1,0 +1,46 @@
+"""The runs of a grid in memory: those that are planned, those that finished and those that failed."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A run that raised, crashed or timed out, and that the next launch tries again."""
+
+    run_id: str
+    cause: str
+    traceback: str
+
+
+@dataclass(frozen=True)
+class RunSet:
+    """`runs` holds the finished runs and `plan` all that the grid asks for, both in the grid's order."""
+
+    location: str
+    name: str
+    reference: str
+    floor: float
+    runs: pa.Table = field(repr=False)
+    plan: pa.Table = field(repr=False)
+    failures: tuple[Failure, ...] = field(default=(), repr=False)
+    manifest: dict[str, Any] = field(default_factory=dict, repr=False)
+    # The labels of algorithms that are known to be no built-ins, whatever their names.
+    plugged_in: frozenset[str] = field(default=frozenset(), repr=False)
+    # By algorithm, function and dimension: the source, where several may not have run the same problem.
+    unverified: dict[tuple[str, str, int | None], str] = field(default_factory=dict, repr=False)
+
+    @property
+    def missing(self) -> int:
+        """How many runs of the grid have not finished, the failed ones included."""
+        return self.plan.num_rows - self.runs.num_rows
+
+    def has_failed(self) -> np.ndarray:
+        """For each row of `plan`, whether that run failed and has not finished since."""
+        if not self.failures:
+            return np.zeros(self.plan.num_rows, bool)
+        failed = {failure.run_id for failure in self.failures} - set(self.runs["run_id"].to_pylist())
+        return np.array([run_id in failed for run_id in self.plan["run_id"].to_pylist()], bool)

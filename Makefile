@@ -2,10 +2,13 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 
-.PHONY: run test lint soak tools
+.PHONY: run quick test lint soak tools
 
 run: .venv/product
 	$(BIN)/runner launch grid.toml
+
+quick: .venv/tools
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow"
 
 # Kernels are compiled afresh, into a cache of the tests' own.
 test: .venv/tools

@@ -8,6 +8,7 @@ from ..analysis.table import fixed
 from .sweeps import TINY, launch
 from .timing import print_table
 
+FEW, MANY = 2000, 20_000
 MILLION = f"""
 algorithms = {{ name = "pso", population = {list(range(10, 110))} }}
 functions = "cec2005/*"
@@ -23,9 +24,9 @@ def measure() -> None:
         launch(folder, TINY.format(1), "compile", "--workers", 0)
         rows: list[list[Any]] = []
         for title, grid, runs, *options in (
-            ("launch", TINY.format(2000), 2000, "small"),
-            ("launch", TINY.format(20_000), 20_000, "large"),
-            ("launch again", TINY.format(20_000), 20_000, "large"),
+            ("launch", TINY.format(FEW), FEW, "small"),
+            ("launch", TINY.format(MANY), MANY, "large"),
+            ("launch again", TINY.format(MANY), MANY, "large"),
             ("--dry-run", MILLION, 1_000_000, "none", "--dry-run"),
         ):
             seconds, megabytes = launch(folder, grid, *options)

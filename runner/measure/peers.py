@@ -17,6 +17,7 @@ from .timing import print_table, solve, timed
 
 NAMES = "rastrigin", "ackley", "griewank", "rosenbrock"
 POPULATION, BUDGET, SEEDS = 50, 100_000, range(3)
+DIMENSIONS = 10, 30, 300
 CAMPAIGN = 3_750_000
 CHI, C = 0.7298, 2.05
 
@@ -43,7 +44,7 @@ def measure() -> None:
 
 def _compare(method: str, numpy_name: str, numpy_peer: Callable[..., float]) -> None:
     rows: list[list[Any]] = []
-    for dimension in (10, 30, 300):
+    for dimension in DIMENSIONS:
         speeds = []
         for name in NAMES:
             _ours(method, name, dimension, 0, 1000)

@@ -15,6 +15,7 @@ from ..sweep.task import Order, perform
 from .timing import nanoseconds, print_table, python, timed
 
 BUDGET, CHECKPOINT_SECONDS = 8_000_000, 0.5
+HIGH_DIMENSION_BUDGET, CAMPAIGN = 50_000, 3_750_000
 
 
 def measure() -> None:
@@ -42,15 +43,8 @@ def _whole_task(name: str, folder: Path) -> None:
     settings = {"algorithms": name, "functions": "rastrigin", "dimensions": 30, "evaluations": BUDGET}
     grid = build_grid(from_mapping(settings))
     (folder / layout.MARKER).write_bytes(b"")
-    list(
-        perform(
-            lambda: False,
-            Order(str(folder), b"", CHECKPOINT_SECONDS, grid.sources),
-            grid.combinations[0],
-            0,
-            None,
-        )
-    )
+    order = Order(str(folder), b"", CHECKPOINT_SECONDS, grid.sources)
+    list(perform(lambda: False, order, grid.combinations[0], 0, None))
 
 
 def _without_evaluator(name: str) -> float:
@@ -59,11 +53,8 @@ def _without_evaluator(name: str) -> float:
     generations = Run(algorithm, problem, Stop(BUDGET), 0).finish()["generations"]
     run = Run(algorithm, problem, Stop(generations, "generations"), 0)
     state, counters = algorithm.start(run.evaluator, run.rng), run.evaluator.compiled
-    counters["entry"], counters["data"], counters["pause_generation"] = (
-        problem.address,
-        problem.data,
-        generations,
-    )
+    counters["entry"], counters["data"] = problem.address, problem.data
+    counters["pause_generation"] = generations
     return timed(algorithm.step, state, run.evaluator, run.rng)[0]
 
 
@@ -72,7 +63,8 @@ def _dimension() -> None:
     for name, function in (("pso", "sphere"), ("pso", "rastrigin"), ("pso", "schwefel"), ("de", "rastrigin")):
         build = FUNCTIONS[f"classic/{function}"].build
         times = [
-            nanoseconds(name, build(dimension, {}), 50_000) / dimension for dimension in (300, 1000, 3000)
+            nanoseconds(name, build(dimension, {}), HIGH_DIMENSION_BUDGET) / dimension
+            for dimension in (300, 1000, 3000)
         ]
         rows.append([f"{name} on {function}", *map(fixed, times), fixed(times[-1] / times[0])])
     print_table(
@@ -83,7 +75,7 @@ def _dimension() -> None:
 def _memory(folder: Path) -> None:
     script = "import runner; runner.minimize(runner.problem('yao/f9', 300), None, 'acpso', {}, swarms=60)"
     _, small, large = (
-        python("-c", script.format(n), folder=folder).megabytes for n in (99, 3_750_000, 37_500_000)
+        python("-c", script.format(n), folder=folder).megabytes for n in (99, CAMPAIGN, 10 * CAMPAIGN)
     )
     rows = [["acpso, 300-D", fixed(small, 0), fixed(large, 0), fixed(large / small)]]
-    print_table("Peak memory, MB", ["", "3.75M evaluations", "37.5M", "Ratio"], rows)
+    print_table("Peak memory, MB", ["", f"{CAMPAIGN:,} evaluations", "Ten times as many", "Ratio"], rows)

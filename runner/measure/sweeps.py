@@ -15,6 +15,7 @@ dimensions = 300
 evaluations = "1M"
 seeds = 10
 """
+REPEATS = 3
 BARE_RAY = "from runner.cluster import connect\nwith connect(): pass"
 
 
@@ -23,8 +24,8 @@ def measure() -> None:
         folder = Path(scratch)
         cache = {"NUMBA_CACHE_DIR": str(folder / "cache")}
         cold = launch(folder, TINY.format(1), "cold", **cache).seconds
-        warm = min(launch(folder, TINY.format(1), f"warm-{n}", **cache).seconds for n in range(3))
-        bare = min(python("-c", BARE_RAY, folder=folder).seconds for _ in range(3))
+        warm = min(launch(folder, TINY.format(1), f"warm-{n}", **cache).seconds for n in range(REPEATS))
+        bare = min(python("-c", BARE_RAY, folder=folder).seconds for _ in range(REPEATS))
         times = {
             "bare Ray, started and stopped": bare,
             "warm compile cache": warm,

@@ -1,9 +1,73 @@
-"""Every part of `runner benchmark` runs, here on tiny sizes. What it measures is not judged."""
+"""Every part of `runner benchmark` runs, here at tiny sizes. No time that it measures is judged."""
 
 import re
+from importlib import import_module
+from importlib.util import find_spec
 
 import pytest
 
 from runner.cli.benchmark import PARTS
 from support.sweeps import command
 
+TWO = {"pso": None, "dapso": None}
+# For each part: the libraries that it needs, its smaller sizes, and a row that it must print.
+SMALL = {
+    "peers": (
+        ["pygmo", "pyswarms"],
+        {"NAMES": ["ackley"], "DIMENSIONS": [10], "BUDGET": 1000, "SEEDS": [0], "CAMPAIGN": 2000},
+        r"ackley, 10-D +[\d,]+( +[\d,]+\.\d){2}( +\d\.\d\de[+-]\d\d){3}",
+    ),
+    "accuracy": (
+        ["pygmo", "minionpy", "cma"],
+        {"FUNCTIONS": ["cec2005/f1"], "DIMENSION": 2, "BUDGET": 10_000, "SEEDS": 2},
+        r"(?s)(beside \S+\n[^\n]+\n-+\ncec2005/f1 +1.00e-08 +1.00e-08 +2 +2 .*?){5}",
+    ),
+    "fairness": (
+        [],
+        {"ALGORITHMS": TWO, "DIMENSIONS": [10], "SEEDS": range(6), "TWINS": ["sphere"]},
+        r"\npso +1.0e-08 \(6\) +1.0e-08 \(6\) +1.0e-08, 1.0e-08\ndapso +\S+ \(0\) +\S+ \(0\) +\* ",
+    ),
+    "methods": ([], {"ALGORITHMS": TWO, "BUDGETS": {30: 500}}, r"\npso +[\d,]+ +1\.0 +[\d,]+\.\d"),
+    "functions": (
+        [],
+        {"ROUNDS": 1, "ROUND_SECONDS": 1e-4, "BATCH": 2},
+        r"25 functions: \S+ times optproblems",
+    ),
+    "scaling": (
+        [],
+        {"BUDGET": 5000, "HIGH_DIMENSION_BUDGET": 200, "CAMPAIGN": 1000},
+        r"acpso, 300-D +[1-9]\d+ +[1-9]\d+ +\d\.\d\d",
+    ),
+    "sweeps": (
+        [],
+        {"LONG": 'algorithms = "pso"\nfunctions = "sphere"\ndimensions = 2\nevaluations = 99', "REPEATS": 1},
+        r"runs at 300-D( +\d+\.\d+){3}",
+    ),
+    "overhead": ([], {"FEW": 2, "MANY": 4}, r"launch again +4 +\d+\.\d"),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("part", PARTS)
+def test_a_part_prints_its_tables(part, monkeypatch):
+    libraries, sizes, row = SMALL[part]
+    if missing := [library for library in libraries if not find_spec(library)]:
+        pytest.skip(f"{missing} are not installed")
+    for name, value in sizes.items():
+        monkeypatch.setattr(import_module(f"runner.measure.{part}"), name, value)
+    result = command("benchmark", part)
+    assert result.exit_code == 0
+    assert re.search(row, result.stdout), result.stdout
+
+
+def test_a_wrong_part_is_refused_before_any_runs():
+    result = command("benchmark", "methods", "pears")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert "Did you mean 'peers'?" in result.stderr
+
+
+def test_a_missing_library_is_named_with_the_command_that_installs_it(monkeypatch):
+    monkeypatch.setattr("runner.measure.accuracy.find_spec", lambda name: name != "minionpy")
+    result = command("benchmark", "accuracy")
+    assert result.exit_code == 2
+    assert "needs minionpy. Install with: pip install '.[peers]'" in result.stderr

@@ -6,19 +6,19 @@ The figures are median errors with default settings, from `runner benchmark fair
 from typing import Any
 
 CAVEATS = {
-    "dcpso": "It converges slowly: on a shifted 30-D sphere its error ends near 1e-3, where most reach 1e-8.",
-    "dapso": "It favours the centre of the range: on a 30-D sphere its error ends near 4e-3 with the optimum "
+    "dcpso": "It converges slowly: on a shifted 30-D sphere its error ends near 4e-4, where most reach 1e-8.",
+    "dapso": "It favours the centre of the range: on a 30-D sphere its error ends near 2e-3 with the optimum "
     "there, and near 2e3 with it shifted.",
     "gso": "It favours the centre of the range: on a 30-D sphere its error ends near 1e-7 with the optimum "
-    "there, near 1e-5 with it shifted, and near 20 with it close to a wall.",
+    "there, near 6e-6 with it shifted, and near 25 with it close to a wall.",
     "fpso": "It favours the centre of the range: on Schwefel 1.2 its error is about 25 times larger once the "
     "optimum is shifted.",
     "sma-bbpso": "It favours the origin: it solves a 30-D sphere with the optimum there, but its error ends "
-    "near 5e3 with it shifted.",
+    "near 4e3 with it shifted.",
     "starling": "It favours the origin: it solves 30-D Rastrigin with the optimum there, but its error ends "
-    "near 200 with it shifted. Nor does it solve a shifted sphere.",
-    "ga": "It converges slowly: on a shifted 30-D sphere its error ends near 2e-3, where most reach 1e-8.",
-    "random": "It does not converge: on a shifted 30-D sphere its error ends near 5e4.",
+    "near 140 with it shifted. Nor does it solve a shifted sphere.",
+    "ga": "It converges slowly: on a shifted 30-D sphere its error ends near 3e-3, where most reach 1e-8.",
+    "random": "It does not converge: on a shifted 30-D sphere its error ends near 4e4.",
 }
 
 STICKS = 'With bounds = "clamp" a swarm can stick to a wall, and end far worse than with its default rule.'

@@ -17,7 +17,7 @@ def benchmark(
 ) -> None:
     """Measure speed, memory and final errors on this machine.
 
-    All parts take about half an hour, during which nothing else should run.
+    All parts take over an hour on two cores, during which nothing else should run.
 
     \b
     Example:

@@ -10,7 +10,6 @@ from .. import api
 from ..analysis import Comparison
 from ..analysis.sources import select
 from ..analysis.table import probability
-from ..errors import InputError
 from ..store.run_set import RunSet
 from .timing import print_table
 
@@ -27,12 +26,13 @@ DIMENSION, BUDGET, SEEDS, SOLVED = 30, 100_000, 25, 1e-8
 
 
 def measure() -> None:
+    pairs = [(ours, theirs) for ours, theirs, library in PAIRS if find_spec(library)]
     if missing := sorted({library for *_, library in PAIRS if not find_spec(library)}):
-        raise InputError(f"this benchmark needs {', '.join(missing)}. Install with: pip install '.[peers]'")
+        print(f"Left out, as not installed: {', '.join(missing)}. Install with: pip install '.[peers]'")
     grid = {
         "name": "accuracy",
         "plugins": Path(__file__).with_name("rivals.py"),
-        "algorithms": list(dict.fromkeys(name for pair in PAIRS for name in pair[:2])),
+        "algorithms": list(dict.fromkeys(name for pair in pairs for name in pair)),
         "functions": FUNCTIONS,
         "dimensions": DIMENSION,
         "evaluations": BUDGET,
@@ -43,7 +43,7 @@ def measure() -> None:
         results = api.launch(grid, scratch)
     if results.failures:
         raise RuntimeError(f"a run failed:\n{results.failures[0].traceback}")
-    for ours, theirs, _ in PAIRS:
+    for ours, theirs in pairs:
         _print_pair(select(replace(results, reference=ours), [ours, theirs]), theirs)
 
 

@@ -1,6 +1,7 @@
 """A plug-in of other libraries' implementations, with the settings that our four yardsticks have by default.
 
-Each library keeps its own way with bounds.
+Each library keeps its default bound rule, except Minion: its default draws the coordinate anew, which
+is not the rule of L-SHADE and weakens it where the optimum lies on a wall.
 """
 
 from typing import Any
@@ -58,7 +59,11 @@ def minion_lshade(objective: runner.Objective, rng: np.random.Generator) -> None
         list(zip(objective.lower.tolist(), objective.upper.tolist(), strict=True)),
         maxevals=_budget(objective),
         seed=_seed(rng),
-        options={"population_size": 18 * objective.dimension, "x_tol": 0.0},
+        options={
+            "population_size": 18 * objective.dimension,
+            "x_tol": 0.0,
+            "bound_strategy": "reflect-random",
+        },
     ).optimize()
 
 

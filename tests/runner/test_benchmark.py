@@ -66,8 +66,11 @@ def test_a_wrong_part_is_refused_before_any_runs():
     assert "Did you mean 'peers'?" in result.stderr
 
 
-def test_a_missing_library_is_named_with_the_command_that_installs_it(monkeypatch):
-    monkeypatch.setattr("runner.measure.accuracy.find_spec", lambda name: name != "minionpy")
+@pytest.mark.slow
+def test_a_missing_library_is_named_and_the_other_pairs_are_measured(monkeypatch):
+    for name, value in (SMALL["accuracy"][1] | {"find_spec": "scipy".__eq__}).items():
+        monkeypatch.setattr(f"runner.measure.accuracy.{name}", value)
     result = command("benchmark", "accuracy")
-    assert result.exit_code == 2
-    assert "needs minionpy. Install with: pip install '.[peers]'" in result.stderr
+    assert result.exit_code == 0
+    assert "cma, minionpy, pygmo. Install with: pip install '.[peers]'" in result.stdout
+    assert re.findall(r"beside (\S+)", result.stdout) == ["scipy-de"]

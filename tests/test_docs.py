@@ -25,6 +25,7 @@ def blocks(page):
     return re.findall(r"^```(\w+)\n(.*?)^```", (DOCS / page).read_text(), re.M | re.S)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", ["tutorial.md", "plugins.md", "python.md", "commands.md"])
 def test_a_page_works_when_followed_in_an_empty_folder(page, tmp_path):
     commands = 0
@@ -51,6 +52,7 @@ def test_the_example_grids_are_valid():
         assert build_grid(Document(tomllib.loads(text))).size
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["scipy-de", "pygmo-sade"])
 def test_another_librarys_optimizer_runs_under_the_exact_budget(name, tmp_path):
     pytest.importorskip(name.partition("-")[0])

@@ -15,6 +15,8 @@ from support.campaign import Commands, finish, rows, state
 from support.nodes import TESTS, marked, until
 from support.sweeps import GRID
 
+pytestmark = pytest.mark.slow
+
 PATHS = [str(TESTS / "support/without_unix"), str(TESTS.parent), os.getenv("PYTHONPATH")]
 WITHOUT_UNIX = {"PYTHONPATH": os.pathsep.join(filter(None, PATHS)), "PYTHONWARNDEFAULTENCODING": "1"}
 

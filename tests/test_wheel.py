@@ -14,6 +14,8 @@ import pytest
 
 from support.sweeps import GRID
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parent.parent
 LINKED = "algorithms", "benchmarks", "cluster"
 FOLDERS = "runner", *LINKED, "docs", "tests", ".ci"

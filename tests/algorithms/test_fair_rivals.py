@@ -22,6 +22,7 @@ def faults(name):
             yield f"it favours the centre on {function}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", algorithms.ALGORITHMS)
 def test_it_has_a_caveat_exactly_if_it_has_a_fault(name):
     fault = next(faults(name), None)

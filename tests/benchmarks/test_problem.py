@@ -80,6 +80,7 @@ print(len(FUNCTIONS), *{"numba", "scipy", "optproblems", "ioh"} & set(sys.module
     assert python(code).split() == ["113"]
 
 
+@pytest.mark.slow
 def test_cached_code_gives_the_bits_of_fresh_code(tmp_path):
     code = """
 import numpy as np

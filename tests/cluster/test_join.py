@@ -13,6 +13,8 @@ from runner.cluster.shipping import packed_code
 from support import tasks
 from support.nodes import cluster_fixture, free_port, until  # noqa: F401
 
+pytestmark = pytest.mark.slow
+
 
 def refusal(address, kind=InputError):
     with pytest.raises(InputError) as caught, RayPool(address, None):

@@ -16,6 +16,8 @@ from runner import ClusterError
 from runner.cluster import RayPool, local
 from support.nodes import TESTS, kill_marked, marked, marking, until
 
+pytestmark = pytest.mark.slow
+
 PRELUDE = f"""
 import os, signal, sys
 from runner.cluster import *
@@ -142,7 +144,8 @@ def test_a_ray_that_the_caller_started_is_used_and_left_running(script):
     folder = local.ray_folder()
     script.start(
         f"""
-        import ray, runner
+        import ray
+        from runner.errors import InputError
         ray.init(
             "local", num_cpus=2, include_dashboard=False, object_store_memory=10**8, logging_level="error",
             runtime_env={{"env_vars": {{"WHOSE": "the caller's"}}}}, _temp_dir={str(folder)!r},
@@ -157,7 +160,7 @@ def test_a_ray_that_the_caller_started_is_used_and_left_running(script):
         print(seen["environment"]["WHOSE"], seen["environment"]["NUMBA_NUM_THREADS"])
         try:
             RayPool("127.0.0.1:1").__enter__()
-        except runner.InputError as error:
+        except InputError as error:
             print("already connected" in str(error))
         assert ray.is_initialized() and ray.get_runtime_context().get_job_id() == job
         print(ray.get(ray.remote(lambda: "running").remote()))

@@ -11,6 +11,8 @@ import pytest
 from runner.cluster import Failed, Finished, Message, RayPool, Task, Tick, scheduler
 from support import tasks
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def pool():

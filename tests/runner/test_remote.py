@@ -20,6 +20,8 @@ from support.campaign import BUDGET, WATCHED_RUNS, Campaign, finish, rows, state
 from support.nodes import cluster_fixture, free_port  # noqa: F401
 from support.sweeps import command
 
+pytestmark = pytest.mark.slow
+
 SMALL = {"algorithms": "pso", "functions": "yao/f7", "dimensions": 2, "evaluations": 100}
 
 

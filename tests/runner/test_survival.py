@@ -11,6 +11,8 @@ import pytest
 from support.campaign import BUDGET, WATCHED_RUNS, Campaign, Commands, finish, rows, state
 from support.nodes import cluster_fixture, marked, mount_namespace, until  # noqa: F401
 
+pytestmark = pytest.mark.slow
+
 ALL_EVALUATIONS = BUDGET * WATCHED_RUNS
 
 

@@ -49,8 +49,10 @@ def test_a_plateau_restarts_it_with_twice_the_population(value, separable):
     assert sorted(set(sizes)) == [6, 12, 24, 48, 50]
 
 
-def test_separable_variances_stay_positive_in_large_populations():
-    run = new_run("cma-es", built_in("classic/sphere", 10), 20_000, separable=True, population=400)
+@pytest.mark.parametrize(("bounds", "budget"), [("redraw", 20_000), ("transform", 25_000)])
+def test_separable_variances_stay_positive_in_large_populations(bounds, budget):
+    sphere = built_in("classic/sphere", 10)
+    run = new_run("cma-es", sphere, budget, separable=True, population=400, bounds=bounds)
     assert run.finish()["error"] < 1e-8
 
 
@@ -61,6 +63,7 @@ def test_ranges_of_any_size_are_searched_alike():
     assert new_run("cma-es", problem, 2000).finish()["best_value"] < 1e-10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("separable", [False, True])
 def test_a_checkpoint_at_every_generation_changes_no_bit(separable):
     def fresh():
@@ -113,6 +116,7 @@ def pycma_evaluations(problem, seed):
     return strategy.countevals
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [

@@ -91,6 +91,7 @@ def test_each_table_is_listed_under_its_own_name():
     assert [build(Comparison(made)).key for build in TABLES.values()] == list(TABLES)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_wide_and_long_latex_tables_compile_and_fit_the_page(tmp_path):
     labels = [*AWKWARD_LABELS, '中文 "ð" ą -- !` 😀', *(f"pso-iw[population={n}]" for n in range(7))]

@@ -144,6 +144,7 @@ def test_a_label_must_be_one_algorithm_with_one_stopping_rule(launch):
             merged(first, wander(f"other{number}", reach, **changes))
 
 
+@pytest.mark.slow
 def test_settings_under_one_label_may_follow_the_dimension_but_not_the_function(launch):
     def de(name, population, **changes):
         return launch(name, algorithms=[{"name": "de", "population": population}], **changes)
@@ -158,7 +159,7 @@ def test_settings_under_one_label_may_follow_the_dimension_but_not_the_function(
 
 def test_runs_that_stop_at_a_target_do_not_meet_runs_that_go_past_it(launch):
     on, stopped = launch("on", algorithms="de"), launch("stopped", algorithms="bbpso", target=1e9)
-    with pytest.raises(InputError, match="random stopped at the target 1e"):
+    with pytest.raises(InputError, match="bbpso stopped at the target 1e"):
         merged(on, stopped)
 
 
@@ -188,6 +189,7 @@ def test_a_launch_leaves_out_the_references_twin_and_shows_a_caveat(tmp_path):
     assert [entry["built_in"] for entry in results.manifest["algorithms"]] == [True] * 3
 
 
+@pytest.mark.slow
 def test_an_optimizer_beats_itself_no_more_often_than_the_level_allows(tmp_path):
     # Each case has a dimension or a shift of its own, so that the same seeds meet unrelated problems.
     functions = [{"name": "rastrigin", "shift": 0.4, "rotation": "salomon", "instance": list(range(10))}]
@@ -205,6 +207,7 @@ def test_an_optimizer_beats_itself_no_more_often_than_the_level_allows(tmp_path)
         assert stats.binom.ppf(0.005, 200, alpha / 2) <= decided <= stats.binom.ppf(0.995, 200, alpha)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("value", ["1e308", "-1.7e308", "1.7e308 * x[0]", "1e-322 * x[0]", "-float('inf')"])
 def test_a_function_at_the_end_of_the_floats_gets_a_report(value, tmp_path):

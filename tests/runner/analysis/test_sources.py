@@ -1,5 +1,6 @@
 import pytest
 
+from runner import Results
 from runner.analysis import Comparison
 from runner.analysis.exports import runs_csv
 from runner.analysis.sources import select
@@ -89,13 +90,13 @@ def test_names_that_look_alike_are_pointed_out(read):
 def test_exported_runs_give_the_same_tests(read):
     rows = campaign(AWKWARD_LABELS, ["f", "@g"], 6).runs.to_pylist()
     made = results(rows + sample("p", range(6), budget_unit="published"))
-    assert read(runs_csv(made))[0].tests == made.tests
+    assert Results.of(read(runs_csv(made))[0]).tests == made.tests
 
 
 def test_an_export_in_mid_sweep_is_not_taken_for_two_instances(read):
     fixed = {"function_options": '{"instance": 0}'}
     made = results(sample("a", [1, 2, 3], **fixed) + sample("b", [4], **fixed))
-    assert read(runs_csv(made))[0].tests == made.tests
+    assert Results.of(read(runs_csv(made))[0]).tests == made.tests
 
 
 def test_a_file_joins_a_folder_under_its_names_and_dimension(read):

@@ -37,7 +37,7 @@ def digests(tmp_path, content):
         GRID.replace("400", '"0.4k"'),
         GRID.replace("400", '"80 * D"'),
         GRID.replace("400", "{ 5 = 400, 9 = 1 }").replace("= 3", "= [0, 1, 2]"),
-        GRID.replace('"pso"', '{ name = "PSO", population = 40.0, Bounds = "Clamp" }'),
+        GRID.replace('"pso"', '{ name = "PSO", population = 40.0, Bounds = "Reflect" }'),
     ],
 )
 def test_a_grid_as_people_write_it_is_the_clean_grid(tmp_path, content):

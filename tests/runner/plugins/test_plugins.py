@@ -78,6 +78,7 @@ def test_an_edit_reruns_the_runs_that_use_it_and_no_others(project):
     assert not rerun(third, launch(project))
 
 
+@pytest.mark.slow
 def test_resume_needs_only_the_results_folder_and_workers_get_the_modules_beside(project, tmp_path):
     (project / "shift.csv").write_text("0.5")
     reading = "from pathlib import Path\nSHIFT = float((Path(__file__).parent / 'shift.csv').read_text())\n"
@@ -91,6 +92,7 @@ def test_resume_needs_only_the_results_folder_and_workers_get_the_modules_beside
     assert timeless(runner.load(moved).runs) == timeless(first.runs)
 
 
+@pytest.mark.slow
 def test_reading_results_runs_no_plugin(project, tmp_path):
     witness = tmp_path / "executed"
     (project / "bowl.py").write_text(f"open({str(witness)!r}, 'w').close()\n" + BOWL)
@@ -136,6 +138,7 @@ def test_a_timeout_ends_a_run_in_this_process_too(project):
     assert "timed out" in failure.cause
 
 
+@pytest.mark.slow
 def test_a_timeout_does_not_count_compilation(tmp_path):
     (tmp_path / "grid.toml").write_text(GRID + "timeout_seconds = 1")  # a cold cache takes several
     words = [sys.executable, "-m", "runner", "launch", "grid.toml", "--workers", "1"]
@@ -148,7 +151,9 @@ def test_a_function_with_its_own_dimension_and_no_known_optimum(tmp_path):
     def slope(x):
         return -x.sum(axis=1)
 
-    row = runner.launch(small(functions=slope, dimensions=None), tmp_path, workers=0).runs.to_pylist()[0]
+    clamping = [{"name": "pso", "bounds": "clamp"}]  # which lands on the corner exactly
+    grid = small(algorithms=clamping, functions=slope, dimensions=None)
+    row = runner.launch(grid, tmp_path, workers=0).runs.to_pylist()[0]
     assert (row["dimension"], row["optimum"], row["best_value"], row["best_x"]) == (2, None, -21, [1, 20])
     with pytest.raises(runner.InputError, match="only in 2 dimensions"):
         runner.launch(small(functions=slope), tmp_path, workers=0)
@@ -163,6 +168,7 @@ def test_global_generators_are_seeded_and_left_as_they_were():
     assert np.random.rand() == np.random.RandomState(5).rand()
 
 
+@pytest.mark.slow
 def test_a_script_defines_its_own_and_a_changed_constant_reruns_them(tmp_path):
     script = """\
         import sys, runner
@@ -285,6 +291,7 @@ def test_init_writes_a_plugin_that_passes_its_check_and_never_overwrites(tmp_pat
     assert command("init", tmp_path).exit_code == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("body", "rule"),
     [

@@ -12,6 +12,8 @@ import runner
 from runner.store.reader import read_results
 from support.sweeps import small
 
+pytestmark = pytest.mark.slow
+
 FUNCTIONS = """
 import multiprocessing, runner
 from concurrent.futures import ProcessPoolExecutor

@@ -82,6 +82,7 @@ def test_an_algorithm_keeps_its_look_where_another_is_absent():
     )
 
 
+@pytest.mark.slow
 def test_no_texts_overlap_in_any_figure_of_twelve_algorithms():
     labels = [*AWKWARD_LABELS, "a label that goes on " * 3, "b", "c", "d", "e"]
     rows = campaign(labels, ["f", "g"], 3, dimensions=(10, 30)).runs.to_pylist()

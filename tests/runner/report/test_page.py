@@ -41,6 +41,7 @@ def report(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_the_page_runs_from_the_answer_to_the_methods_and_links_every_file(report):
     page = (report / "index.html").read_text("utf-8")
     assert re.findall('<section id="(.+?)"', page) == [
@@ -68,6 +69,7 @@ def test_every_text_of_a_saved_figure_lies_on_its_canvas(report):
         assert all(0 <= float(x) <= width and 0 <= float(y) <= height for x, y in places)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not BROWSER, reason="needs Chromium")
 def test_a_browser_shows_the_page_whole_with_no_error_and_no_request(report, tmp_path):
     requested = []

@@ -69,6 +69,7 @@ def test_a_higher_success_rate_is_better():
     assert agreement(Estimate(1.0), Estimate(0.5), more_is_better=True) == "better"
 
 
+@pytest.mark.slow
 def test_reproduce_prints_ours_beside_the_published_and_so_does_the_report(tmp_path):
     result = command("reproduce", "cla-bbpso", "pure_chance", "--seeds", 1, "--out", tmp_path, "--workers", 0)
     assert result.exit_code == 0

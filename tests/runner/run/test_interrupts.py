@@ -178,6 +178,7 @@ def test_check_stops_at_an_interrupt_that_the_plugin_catches(tmp_path):
     assert (result.exit_code, result.stdout) == (130, "function deaf\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reaction", ["return 0.0", "raise"])
 def test_a_simulator_that_ctrl_c_ends_leaves_nothing_behind(reaction, tmp_path):
     script = f"""if True:
@@ -194,6 +195,7 @@ def test_a_simulator_that_ctrl_c_ends_leaves_nothing_behind(reaction, tmp_path):
     assert "0 done, 0 failed, 1 pending" in command("status", tmp_path / "out").stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("seconds", "saved"), [(0, True), (600, False)])
 def test_ctrl_c_in_this_process_saves_a_run_that_can_pause_and_ends_one_that_cannot(seconds, saved, tmp_path):
     script = f"""if True:
@@ -213,6 +215,7 @@ def test_ctrl_c_in_this_process_saves_a_run_that_can_pause_and_ends_one_that_can
     assert ("saved" in status) == saved
 
 
+@pytest.mark.slow
 def test_a_worker_that_is_told_to_end_gives_no_value_and_its_run_is_tried_again(tmp_path):
     witness = tmp_path / "ended"
 

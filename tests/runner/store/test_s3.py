@@ -9,6 +9,8 @@ import pytest
 
 from support.sweeps import GRID
 
+pytestmark = pytest.mark.slow
+
 moto = pytest.importorskip("moto.server")
 
 

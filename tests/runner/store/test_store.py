@@ -156,6 +156,7 @@ def test_a_file_in_place_of_the_folder_is_refused(tmp_path):
             launch(out)
 
 
+@pytest.mark.slow
 def test_a_disk_that_fills_up_gives_an_error_and_damages_nothing(tmp_path):
     (tmp_path / "grid.toml").write_text(GRID)
     limited = "import resource as r, runner.cli; r.setrlimit(r.RLIMIT_FSIZE, (4000, 4000)); runner.cli.main()"

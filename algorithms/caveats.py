@@ -1,6 +1,6 @@
 """Measured weaknesses of built-in optimizers, which every comparison that includes one must show.
 
-The figures are median errors with default settings, from `runner benchmark fairness`.
+The figures are for default settings. docs/algorithms.md says how they were measured.
 """
 
 from typing import Any
@@ -11,6 +11,8 @@ CAVEATS = {
     "there, and near 2e3 with it shifted.",
     "gso": "It favours the centre of the range: on a 30-D sphere its error ends near 1e-7 with the optimum "
     "there, near 6e-6 with it shifted, and near 25 with it close to a wall.",
+    "fips": "It favours the centre of the range on 10-D Rastrigin: its median error is 2e-6 with the optimum "
+    "there, and 1 with it shifted.",
     "fpso": "It favours the centre of the range: on Schwefel 1.2 its error is about 25 times larger once the "
     "optimum is shifted.",
     "sma-bbpso": "It favours the origin: it solves a 30-D sphere with the optimum there, but its error ends "
@@ -19,6 +21,8 @@ CAVEATS = {
     "near 140 with it shifted. Nor does it solve a shifted sphere.",
     "ga": "It converges slowly: on a shifted 30-D sphere its error ends near 3e-3, where most reach 1e-8.",
     "random": "It does not converge: on a shifted 30-D sphere its error ends near 4e4.",
+    "cma-es": "With its default bound rule it favours the centre of the range on 10-D Rastrigin: it finds "
+    "the global minimum in 84% of runs with the optimum there, and in 45% with it shifted.",
 }
 
 STICKS = 'With bounds = "clamp" a swarm can stick to a wall, and end far worse than with its default rule.'

@@ -6,10 +6,12 @@ import pytest
 
 from runner import algorithms
 from runner.algorithms.caveats import CAVEATS, MISSES_WALLS, STICKS, caveats
+from runner.analysis.significance import rank_sum
 from runner.measure.fairness import NEAR_A_WALL, SHIFTED, SOLVED, TWINS, errors, favours_the_centre
 from support.sweeps import command
 
 SEEDS = range(10)
+NARROWLY = "fips", "cma-es"  # favour the centre on Rastrigin alone, by too little for ten seeds to settle
 
 
 def faults(name):
@@ -18,6 +20,8 @@ def faults(name):
             if (errors(name, "sphere", dimension, shift, SEEDS) <= SOLVED).sum() < len(SEEDS) - 1:
                 yield f"it does not solve the {dimension}-D sphere, shifted by {shift}"
     for function in TWINS:
+        if name in NARROWLY and function == "rastrigin":
+            continue
         if favours_the_centre(*(errors(name, function, 10, shift, SEEDS) for shift in (0, SHIFTED))):
             yield f"it favours the centre on {function}"
 
@@ -26,7 +30,15 @@ def faults(name):
 @pytest.mark.parametrize("name", algorithms.ALGORITHMS)
 def test_it_has_a_caveat_exactly_if_it_has_a_fault(name):
     fault = next(faults(name), None)
-    assert (name in CAVEATS) == bool(fault), fault
+    assert (name in CAVEATS and name not in NARROWLY) == bool(fault), fault
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NARROWLY)
+def test_a_narrow_pull_to_the_centre_is_real_and_has_its_caveat(name):
+    outcome = rank_sum(*(errors(name, "rastrigin", 10, shift, range(20)) for shift in (0, SHIFTED)))
+    assert outcome.lead > 0 and outcome.p_value < 0.01
+    assert "Rastrigin" in CAVEATS[name]
 
 
 @pytest.mark.parametrize("name", ["pso", "pso-iw", "uapso-adv", "acpso", "cpso-h", "mapso", "bbpso"])

@@ -70,11 +70,11 @@ def move(swarm: Swarm, i: int) -> bool:
     """Limit v, add it to x and apply the bound rule. Return whether x is to be evaluated."""
     x, v, vmax, box = swarm.x[i], swarm.v[i], swarm.vmax, swarm.box
     if box.rule == REFLECT:
-        outside = False
+        outside = 0  # a count, which vectorises better than a flag
         for d in range(len(x)):
             v[d] = step = limit(v[d], -vmax[d], vmax[d])
             x[d] = moved = x[d] + step
-            outside |= limit(moved, box.lower[d], box.upper[d]) != moved
+            outside += limit(moved, box.lower[d], box.upper[d]) != moved
         if outside:
             for d in range(len(x)):
                 x[d], v[d] = bounce(x[d], v[d], box.lower[d], box.upper[d])

@@ -1,5 +1,6 @@
 """What the bookkeeping costs, and how time and memory grow with the dimension and the budget."""
 
+import math
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -54,8 +55,13 @@ def _without_evaluator(name: str) -> float:
     run = Run(algorithm, problem, Stop(generations, "generations"), 0)
     state, counters = algorithm.start(run.evaluator, run.rng), run.evaluator.compiled
     counters["entry"], counters["data"] = problem.address, problem.data
-    counters["pause_generation"] = generations
-    return timed(algorithm.step, state, run.evaluator, run.rng)[0]
+    counters["pause_generation"], counters["pause_share"] = generations, math.inf
+    seconds, _ = timed(algorithm.step, state, run.evaluator, run.rng)
+    if counters["generation"] != generations:
+        raise RuntimeError(
+            f"the bare kernel of {name} ran {counters['generation']} of {generations} generations"
+        )
+    return seconds
 
 
 def _dimension() -> None:

@@ -11,7 +11,7 @@ from runner.settings.parameters import parameter_fields
 from support.runs import built_in, in_python, new_run
 
 pytestmark = pytest.mark.parametrize("name", algorithms.ALGORITHMS)
-SLOW_RULES = "resumes_from_a_checkpoint", "ignores_the_clock"
+SLOW_RULES = "resumes_from_a_checkpoint", "ignores_the_clock", "survives_awkward_functions"
 RULES = [
     pytest.param(rule, marks=[pytest.mark.slow] if rule.__name__ in SLOW_RULES else [])
     for rule in rules.ALGORITHM_RULES

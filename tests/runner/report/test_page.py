@@ -60,6 +60,7 @@ def test_the_page_runs_from_the_answer_to_the_methods_and_links_every_file(repor
         assert b"/Type3" not in path.read_bytes()
 
 
+@pytest.mark.slow
 def test_every_text_of_a_saved_figure_lies_on_its_canvas(report):
     for data in re.findall('base64,(.+?)"', (report / "index.html").read_text("utf-8")):
         svg = base64.b64decode(data).decode()

@@ -65,6 +65,7 @@ def names(pattern, text):
     return set(re.findall(r"\b[PQRS]\b", found[1])) if found else set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first_seed", range(0, 200, 50))
 def test_the_prose_agrees_with_the_tables(first_seed):
     for seed in range(first_seed, first_seed + 50):

@@ -70,6 +70,7 @@ def ctrl_c(x=None):
     return 0.0
 
 
+@pytest.mark.slow
 @no_ignored_exceptions
 @pytest.mark.parametrize("kind", [KeyboardInterrupt, Deadline])
 @pytest.mark.parametrize(

@@ -92,6 +92,8 @@ def test_a_signal_at_any_moment_reaches_the_caller(function, algorithm, kind):
 
 @no_ignored_exceptions
 def test_a_call_that_was_broken_into_leaves_no_value():
+    # Load the kernels first: a bare `Run` lacks the watch that carries a signal out of their cache.
+    new_run("pso-iw", in_python(raised_bowl, 200), 500).finish()
     for delay in np.random.default_rng(1).uniform(1e-4, 2e-3, 150):
         run = new_run("pso-iw", in_python(raised_bowl, 200), 100_000)
         run.advance(0)

@@ -7,12 +7,12 @@ from statistics import geometric_mean, median
 from typing import Any
 
 import numpy as np
-from scipy.optimize import differential_evolution
 
 from ..analysis.table import fixed
 from ..benchmarks import FUNCTIONS
 from ..errors import InputError
 from .formulas import FORMULAS
+from .scipy_de import rand_1_bin
 from .timing import print_table, solve, timed
 
 NAMES = "rastrigin", "ackley", "griewank", "rosenbrock"
@@ -110,19 +110,5 @@ def _pyswarms(_: str, name: str, dimension: int, seed: int, budget: int) -> floa
 
 def _scipy(_: str, name: str, dimension: int, seed: int, budget: int) -> float:
     lower, upper = _box(name, dimension)
-    result = differential_evolution(
-        lambda columns: FORMULAS[name](columns.T),
-        np.column_stack([lower, upper]),
-        strategy="rand1bin",
-        maxiter=budget // POPULATION - 1,
-        mutation=0.5,
-        recombination=0.9,
-        init=np.random.default_rng(seed).uniform(lower, upper, (POPULATION, dimension)),
-        tol=0,
-        atol=-1,
-        polish=False,
-        updating="deferred",
-        vectorized=True,
-        rng=seed,
-    )
-    return float(result.fun)
+    start = np.random.default_rng(seed).uniform(lower, upper, (POPULATION, dimension))
+    return rand_1_bin(FORMULAS[name], lower, upper, start, budget // POPULATION - 1, seed)

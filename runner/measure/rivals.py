@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 import runner
+from runner.measure.scipy_de import rand_1_bin
 
 CHI, C = 0.729844, 2.05
 
@@ -31,23 +32,8 @@ def pygmo_de(objective: runner.Objective, rng: np.random.Generator) -> None:
 
 @runner.algorithm(name="scipy-de")
 def scipy_de(objective: runner.Objective, rng: np.random.Generator) -> None:
-    from scipy.optimize import differential_evolution
-
-    differential_evolution(
-        lambda columns: objective(columns.T),
-        np.column_stack([objective.lower, objective.upper]),
-        strategy="rand1bin",
-        maxiter=_budget(objective),
-        mutation=0.5,
-        recombination=0.9,
-        init=rng.uniform(objective.lower, objective.upper, (100, objective.dimension)),
-        tol=0,
-        atol=-1,
-        polish=False,
-        updating="deferred",
-        vectorized=True,
-        rng=rng,
-    )
+    start = rng.uniform(objective.lower, objective.upper, (100, objective.dimension))
+    rand_1_bin(objective, objective.lower, objective.upper, start, _budget(objective), rng)
 
 
 @runner.algorithm(name="minion-lshade")

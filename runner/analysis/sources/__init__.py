@@ -7,7 +7,7 @@ from ...errors import InputError, unknown
 from ...store.reader import read_results
 from ...store.run_set import RunSet
 from .csv_file import read_csv
-from .merge import merge_with_warnings
+from .merge import merge
 from .select import select
 
 __all__ = ["read_sources", "select"]
@@ -36,5 +36,5 @@ def read_sources(locations: Sequence[str], decimal: str | None = None) -> tuple[
         warnings.append(
             "A CSV file gives no budgets. Check that its runs had as many evaluations as the others."
         )
-    merged, doubts = merge_with_warnings(parts)
+    merged, doubts = merge(parts)
     return merged, (*warnings, *doubts)

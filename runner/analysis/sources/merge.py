@@ -11,11 +11,7 @@ from ..samples import Case, group_samples
 from .clashes import check_sources
 
 
-def merge(parts: Sequence[RunSet]) -> RunSet:
-    return merge_with_warnings(parts)[0]
-
-
-def merge_with_warnings(parts: Sequence[RunSet]) -> tuple[RunSet, list[str]]:
+def merge(parts: Sequence[RunSet]) -> tuple[RunSet, list[str]]:
     """The first part gives the name and the reference; the first results folder gives the floor."""
     if len(parts) == 1:
         return parts[0], []

@@ -101,7 +101,7 @@ def test_an_export_in_mid_sweep_is_not_taken_for_two_instances(read):
 
 def test_a_file_joins_a_folder_under_its_names_and_dimension(read):
     theirs, _ = read("algorithm,function,error\nb,Rastrigin,4\n")
-    (row,) = merge([results(sample("a", [1], "classic/rastrigin")), theirs]).tests.to_pylist()
+    (row,) = merge([results(sample("a", [1], "classic/rastrigin")), theirs])[0].tests.to_pylist()
     assert (row["function"], row["dimension"], row["algorithm"], row["n"]) == (
         "classic/rastrigin",
         10,
@@ -114,7 +114,7 @@ def test_a_file_joins_a_folder_under_its_names_and_dimension(read):
 
 def test_merging_never_mixes_settings_or_doubles_a_run(read):
     ours = results(sample("a", [1, 2]))
-    assert merge([ours, results(sample("a", [1, 2, 3]))]).runs["seed"].to_pylist() == [0, 1, 2]
+    assert merge([ours, results(sample("a", [1, 2, 3]))])[0].runs["seed"].to_pylist() == [0, 1, 2]
     for other in (results(sample("a", [1], budget=5)), read("algorithm,function,error\na,f,4\n")[0]):
         with pytest.raises(InputError, match="both hold a on f"):
             merge([ours, other])

@@ -33,9 +33,8 @@ def missing_runs(grid: Grid, done: set[str]) -> Iterator[tuple[Combination, int]
 class Dispatcher:
     def __init__(self, grid: Grid, folder: Folder, collector: Collector) -> None:
         self._grid, self._folder, self._collector = grid, folder, collector
-        self._labels = Counter(
-            combination.digest for combination in grid.combinations
-        )  # two labels may name the same runs
+        # Two labels may name the same runs.
+        self._labels = Counter(combination.digest for combination in grid.combinations)
         self._active: dict[str, tuple[Combination, int]] = {}
         self._checkpoints = set(run_ids(folder, layout.CHECKPOINTS))
         self._old_failures = set(run_ids(folder, layout.FAILURES))

@@ -4,7 +4,6 @@ import os
 import re
 import signal
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,6 +13,7 @@ from ..errors import InputError, Interrupted
 from ..grid import Grid
 from ..plugins.pickling import check_definitions
 from ..results import Results
+from ..run.interrupts import on_main_thread
 from ..store import layout
 from ..store.claim import claimed
 from ..store.files import table_bytes
@@ -75,8 +75,7 @@ def _on_interrupt(stop: Callable[[], None]) -> Iterator[list[int]]:
         received.append(number)
         stop()
 
-    on_main_thread = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
+    numbers = (signal.SIGINT, signal.SIGTERM) if on_main_thread() else ()
     previous = {number: signal.signal(number, handle) for number in numbers}
     try:
         yield received

@@ -1,5 +1,7 @@
 """Small sweeps, and the `runner` command in this process."""
 
+import os
+
 from typer.testing import CliRunner
 
 from runner.cli import app
@@ -33,3 +35,12 @@ def times(results):
 
 def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+def with_installed_plugin(folder, text):
+    """The environment of a process that finds `text` as an installed package, through its entry point."""
+    (folder / "theirs.py").write_text(text)
+    (information := folder / "theirs-1.0.dist-info").mkdir()
+    (information / "METADATA").write_text("Metadata-Version: 2.1\nName: theirs\nVersion: 1.0\n")
+    (information / "entry_points.txt").write_text("[swarm_runner.plugins]\ntheirs = theirs\n")
+    return os.environ | {"PYTHONPATH": os.pathsep.join([str(folder), os.getenv("PYTHONPATH", "")])}

@@ -10,7 +10,7 @@ import pytest
 
 import runner
 from runner.plugins.definitions import IN_PROCESS
-from support.sweeps import GRID, command, small, timeless, times
+from support.sweeps import GRID, command, small, timeless, times, with_installed_plugin
 
 GUESS = """\
 import runner
@@ -273,11 +273,7 @@ def test_an_algorithm_that_evaluates_nothing_has_failed(tmp_path):
 
 
 def test_an_installed_package_registers_through_an_entry_point(tmp_path):
-    (tmp_path / "theirs.py").write_text(BOWL)
-    (information := tmp_path / "theirs-1.0.dist-info").mkdir()
-    (information / "METADATA").write_text("Metadata-Version: 2.1\nName: theirs\nVersion: 1.0\n")
-    (information / "entry_points.txt").write_text("[swarm_runner.plugins]\ntheirs = theirs\n")
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), os.getenv("PYTHONPATH", "")])}
+    environment = with_installed_plugin(tmp_path, BOWL)
     script = "import runner; print(runner.problem('bowl', 2)([1, 2]))"
     assert subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) == "6.0\n"
 

@@ -1,7 +1,6 @@
 """A user's definition wins over a built-in of the same name."""
 
 import json
-import os
 import subprocess
 import sys
 
@@ -9,7 +8,7 @@ import pytest
 
 import runner
 from runner.reproduce.experiments import experiments
-from support.sweeps import command, small, times
+from support.sweeps import command, small, times, with_installed_plugin
 
 CORNER = """\
 import runner
@@ -61,11 +60,7 @@ def test_a_later_definition_changes_neither_a_stored_grid_nor_a_papers(tmp_path,
     ids=["it wins", "a broken one stops no built-in"],
 )
 def test_an_installed_package(text, printed, remark, tmp_path):
-    (tmp_path / "theirs.py").write_text(text)
-    (information := tmp_path / "theirs-1.0.dist-info").mkdir()
-    (information / "METADATA").write_text("Metadata-Version: 2.1\nName: theirs\nVersion: 1.0\n")
-    (information / "entry_points.txt").write_text("[swarm_runner.plugins]\ntheirs = theirs\n")
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), os.getenv("PYTHONPATH", "")])}
+    environment = with_installed_plugin(tmp_path, text)
     script = "import runner; print(runner.problem('ackley', 2)([1, 2]) == 3)"
     result = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
     assert result.stdout.strip() == printed

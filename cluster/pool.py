@@ -1,7 +1,7 @@
 """What a pool of workers does, what goes into it, and what comes out."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol, Self
 
 
@@ -12,7 +12,18 @@ class Task:
     key: str
     arguments: Callable[[], tuple[Any, ...]]  # called for each attempt, so a retry can start further on
     timeout: float | None = None  # seconds that one attempt may run; time in a queue does not count
-    preparation: float = 0  # further seconds allowed for the first item; the timeout then counts from it
+    preparation: float = 0  # further seconds allowed, until the first `Lap`
+    retried: bool = True  # after the loss of its worker
+
+    def timed_out(self) -> "Failed":
+        return Failed(self.key, f"timed out after {self.timeout:g} s", "", timed_out=True)
+
+
+@dataclass(frozen=True)
+class Lap:
+    """An item by which a task starts its timeout afresh, with `allowance` seconds more."""
+
+    allowance: float
 
 
 @dataclass(frozen=True)
@@ -37,6 +48,7 @@ class Failed:
     key: str
     cause: str
     traceback: str
+    timed_out: bool = False
 
 
 @dataclass(frozen=True)
@@ -49,6 +61,8 @@ class Waiting:
 @dataclass(frozen=True)
 class Tick:
     """Time has passed: a chance to redraw or save."""
+
+    running: int = field(default=0, compare=False)  # tasks
 
 
 Event = Message | Finished | Failed | Waiting | Tick
@@ -64,12 +78,17 @@ class Pool(Protocol):
 
     def __exit__(self, *exception: object) -> None: ...
 
+    @property
+    def slots(self) -> int:
+        """The CPUs that may be used now."""
+
     def share(self, value: object) -> object:
         """Send a constant once. The handle goes directly in an arguments tuple, and arrives as the value."""
 
-    def run(self, function: Callable[..., Iterable[Any]], tasks: Iterable[Task]) -> Iterator[Event]:
+    def run(self, function: Callable[..., Iterable[Any]], tasks: Iterable[Task | None]) -> Iterator[Event]:
         """Run `function(stopping, *task.arguments())` for each task, in order, with one CPU each.
 
+        None stands for no task at present, and ends the whole if none is under way.
         `stopping()` turns true soon after `stop`; the function then has a few seconds to yield and return.
         """
 

@@ -39,13 +39,12 @@ class RayPool:
 
     @property
     def slots(self) -> int:
-        """The CPUs that may be used now."""
         return self._connection.slots if self._connection else 0
 
     def share(self, value: object) -> object:
         return self._connection.share(value) if self._connection else value
 
-    def run(self, function: Callable[..., Iterable[Any]], tasks: Iterable[Task]) -> Iterator[Event]:
+    def run(self, function: Callable[..., Iterable[Any]], tasks: Iterable[Task | None]) -> Iterator[Event]:
         if self._connection is None:
             if self._stopped:
                 return iter(())

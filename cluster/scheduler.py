@@ -13,11 +13,12 @@ from ray import exceptions
 
 from ..errors import ClusterError
 from .connection import Connection
-from .pool import Event, Failed, Finished, Message, Task, Tick, Waiting
+from .pool import Event, Failed, Finished, Lap, Message, Task, Tick, Waiting
 from .worker import Raised, Started
 
 TICK_SECONDS = 0.1
 GRACE_SECONDS = 4.0
+POLL_SECONDS, POLLS_A_SECOND = 0.25, 2000  # for the stop flag: by each worker, and by all together
 NO_CPU_SECONDS = 3.0
 BUSY_SECONDS = 15.0  # longer than workers take to start
 ATTEMPTS = 4
@@ -31,7 +32,7 @@ class Attempt:
     task: Task
     losses: float = 0  # of this task's earlier attempts
     started: float | None = None
-    allowance: float = 0  # the time to prepare, until the first item ends it
+    allowance: float = 0  # beyond the timeout
 
 
 class Scheduler:
@@ -39,12 +40,12 @@ class Scheduler:
         self,
         connection: Connection,
         function: Callable[..., Iterable[Any]],
-        tasks: Iterable[Task],
+        tasks: Iterable[Task | None],
         stopped: Callable[[], bool],
     ) -> None:
         self._connection = connection
         self._function = function
-        self._fresh = (Attempt(task) for task in tasks)
+        self._fresh = (Attempt(task) if task else None for task in tasks)
         self._stopped = stopped
         self._stop_key = uuid.uuid4().hex.encode()
         self._retries: deque[Attempt] = deque()
@@ -69,14 +70,15 @@ class Scheduler:
     def _submit(self) -> None:
         # A task queued behind each CPU hides the round trip. But Ray starts whatever it has room for,
         # so a limit on running tasks has to be a limit on submitted ones.
-        room = 2 * max(self._connection.slots, 1)
+        slots = max(self._connection.slots, 1)
+        room, poll_seconds = 2 * slots, min(max(POLL_SECONDS, slots / POLLS_A_SECOND), GRACE_SECONDS / 3)
         room = min(room, self._connection.workers or room)
         while len(self._in_flight) < room and not self._stopped():
             attempt = self._retries.popleft() if self._retries else next(self._fresh, None)
             if attempt is None:
                 return
             stream = self._connection.attempt.remote(
-                self._stop_key, self._function, *attempt.task.arguments()
+                self._stop_key, poll_seconds, self._function, *attempt.task.arguments()
             )
             self._in_flight[stream] = attempt
 
@@ -111,8 +113,8 @@ class Scheduler:
         if isinstance(item, Started):
             attempt.started, attempt.allowance = time.monotonic(), attempt.task.preparation
             return None
-        if attempt.allowance:
-            attempt.started, attempt.allowance = time.monotonic(), 0
+        if isinstance(item, Lap):
+            attempt.started, attempt.allowance = time.monotonic(), item.allowance
         if isinstance(item, Raised):
             del self._in_flight[stream]
             return Failed(key, item.cause, item.traceback)
@@ -122,7 +124,7 @@ class Scheduler:
         if self._stopped():
             return None
         losses = attempt.losses + (UNSEEN_LOSS if attempt.started is None else 1)
-        if losses < ATTEMPTS:
+        if losses < ATTEMPTS and attempt.task.retried:
             self._retries.append(Attempt(attempt.task, losses))
             return None
         return Failed(attempt.task.key, f"{_describe(error)} at every attempt", str(error))
@@ -135,16 +137,16 @@ class Scheduler:
         if not self._stopped():
             yield from self._expire(now)
             yield from self._explain_wait(now)
-        yield Tick()
+        yield Tick(sum(attempt.started is not None for attempt in self._in_flight.values()))
 
     def _expire(self, now: float) -> Iterator[Failed]:
         for stream, attempt in list(self._in_flight.items()):
             limit = attempt.task.timeout
             if limit is None or attempt.started is None or now - attempt.started <= limit + attempt.allowance:
                 continue
-            if not _has_ended(stream):  # it may have ended in time while the launcher was busy
+            if not _has_spoken(stream):  # it may have been in time while the launcher was busy
                 self._kill(stream)
-                yield Failed(attempt.task.key, f"timed out after {limit:g} s", "")
+                yield attempt.task.timed_out()
 
     def _explain_wait(self, now: float) -> Iterator[Waiting]:
         if self._said_waiting or not self._in_flight:
@@ -184,6 +186,10 @@ class Scheduler:
     def _kill(self, stream: ray.ObjectRefGenerator) -> None:
         del self._in_flight[stream]
         ray.cancel(stream, force=True)
+
+
+def _has_spoken(stream: ray.ObjectRefGenerator) -> bool:
+    return bool(ray.wait([stream], timeout=0)[0]) or _has_ended(stream)
 
 
 def _has_ended(stream: ray.ObjectRefGenerator) -> bool:

@@ -9,8 +9,6 @@ from typing import Any
 
 from .ray_internals import Head, is_termination
 
-POLL_SECONDS = 0.25
-
 
 @dataclass(frozen=True)
 class Started:
@@ -30,6 +28,7 @@ class StopFlag:
 
     def __init__(self, key: bytes) -> None:
         self.key = key
+        self.poll_seconds = 0.0
         self._raised = False
         self._next_poll = 0.0
 
@@ -37,18 +36,21 @@ class StopFlag:
         if not self._raised and time.monotonic() >= self._next_poll:
             with suppress(Exception):  # a slow head must not fail the task
                 self._raised = Head().has_flag(self.key, seconds=1)
-            self._next_poll = time.monotonic() + POLL_SECONDS
+            self._next_poll = time.monotonic() + self.poll_seconds
         return self._raised
 
 
 _stopping = StopFlag(b"")  # outlives tasks, so that tiny ones share a poll
 
 
-def attempt(stop_key: bytes, function: Callable[..., Iterable[Any]], *arguments: Any) -> Iterator[Any]:
+def attempt(
+    stop_key: bytes, poll_seconds: float, function: Callable[..., Iterable[Any]], *arguments: Any
+) -> Iterator[Any]:
     """Yield `Started`, the function's items, and `Raised` if it raises; nothing if already told to stop."""
     global _stopping
     if _stopping.key != stop_key:
         _stopping = StopFlag(stop_key)
+    _stopping.poll_seconds = poll_seconds
     if _stopping():
         return
     yield Started()

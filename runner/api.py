@@ -12,6 +12,7 @@ from .errors import InputError, MissingRunsWarning
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
+    from .analysis import Comparison
     from .results import Results
 
 Location = str | os.PathLike[str]
@@ -30,17 +31,20 @@ def launch(
 
     document = from_mapping(grid) if isinstance(grid, Mapping) else read_document(Path(grid).expanduser())
     checked = build_grid(document, memory=memory_limit(address))
-    return run_sweep(checked, folder_for(checked, out), workers, address)
+    return _results(run_sweep(checked, folder_for(checked, out), workers, address))
 
 
 def resume(location: Location, *, workers: int | None = None, address: str | None = None) -> "Results":
     """Like `launch`, with the grid and the plug-ins that are kept in `location`."""
-    from .store.folder import Folder
-    from .sweep.kept_grid import recall_grid
-    from .sweep.launcher import memory_limit, run_sweep
+    from .sweep.launcher import resume_sweep
 
-    folder = Folder(location)
-    return run_sweep(recall_grid(folder, memory_limit(address)), folder, workers, address)
+    return _results(resume_sweep(location, workers, address))
+
+
+def _results(comparison: "Comparison") -> "Results":
+    from .results import with_all_columns
+
+    return with_all_columns(comparison.results, comparison.tests())
 
 
 def load(location: Location) -> "Results":

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+OUT_OF_MEMORY = "memory ran out. Nothing stored is lost or damaged; run the command again with more memory."
+
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the fix; commands print it and exit 2."""

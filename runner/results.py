@@ -1,14 +1,25 @@
 """What `runner.launch` and `runner.load` return: the stored runs, with their tests."""
 
-from dataclasses import fields
+import os
+from collections.abc import Callable
+from dataclasses import fields, replace
 from functools import cached_property
-from typing import Self
+from pathlib import Path
+from typing import Any, Self
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 
+from .store import layout, schema
+from .store.folder import Folder
+from .store.inventory import Inventory
+from .store.parquet import READING
+from .store.reader import read_runs
 from .store.run_set import Failure, RunSet
 
 __all__ = ["Failure", "Results"]
+
+MOST_BYTES_UNASKED = 2**27
 
 
 class Results(RunSet):
@@ -27,3 +38,43 @@ class Results(RunSet):
         from .analysis import default_tests
 
         return default_tests(self)
+
+
+class _Deferred(Results):
+    """Too large to read unasked, so `runs` is read when it is first used."""
+
+    _read: Callable[[], pa.Table]
+    _missing: int
+
+    @cached_property
+    def runs(self) -> pa.Table:
+        return self._read()
+
+    @property
+    def missing(self) -> int:
+        return super().missing if "runs" in vars(self) else self._missing
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Results, tuple(getattr(self, field.name) for field in fields(self))
+
+
+def with_all_columns(tested: RunSet, tests: pa.Table) -> Results:
+    """The results of a launch that has just ended, of which it has read only some columns."""
+    folder, finished = Folder(tested.location), tested.runs.select(schema.PLAN.names)
+    inventory = Inventory(folder)
+    if sum(piece.size for piece in inventory.shards) <= MOST_BYTES_UNASKED:
+        results = Results.of(replace(tested, runs=read_runs(inventory, finished)))
+    else:
+        results = _Deferred.of(tested)
+        del vars(results)["runs"]
+        vars(results).update(_missing=tested.missing, _read=_reader(folder, finished))
+    vars(results)["tests"] = tests
+    return results
+
+
+def _reader(folder: Folder, finished: pa.Table) -> Callable[[], pa.Table]:
+    """An open file outlasts a temporary folder. On Windows, it would keep the next launch from its work."""
+    if folder.is_local and os.name != "nt":
+        file = pq.ParquetFile(Path(folder.address, layout.RUNS), **READING)
+        return lambda: file.read().cast(schema.RUNS)
+    return lambda: read_runs(Inventory(folder), finished)

@@ -177,7 +177,8 @@ FUNCTION_RULES = gives_a_number_for_each_point, repeats_its_values, stays_above_
 def same_results(first: dict[str, Any], second: dict[str, Any]) -> bool:
     """Whether two rows agree to the bit in all but their time."""
     try:
-        np.testing.assert_equal(first | {"seconds": 0}, second | {"seconds": 0})
+        timeless = {"seconds": 0, "cpu_seconds": 0}
+        np.testing.assert_equal(first | timeless, second | timeless)
     except AssertionError:
         return False
     return True

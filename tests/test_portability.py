@@ -10,7 +10,8 @@ from pathlib import Path
 import pytest
 
 from runner.errors import StorageError
-from runner.store import folder as store
+from runner.store import disk
+from runner.store.folder import Folder
 from support.campaign import Commands, finish, rows, state
 from support.nodes import TESTS, marked, until
 from support.sweeps import GRID
@@ -126,7 +127,7 @@ def test_the_benchmarks_measure_memory(launcher):
     ("call", "action", "left"),
     [
         ("replace", lambda folder: folder.write("a", b"new"), b"new"),
-        ("replace", lambda folder: folder.set_aside("a"), None),
+        ("replace", lambda folder: folder.remove_all("a"), None),
         ("unlink", lambda folder: folder.remove("a"), None),
         ("open", lambda folder: folder.read("a"), b"old"),
     ],
@@ -134,7 +135,7 @@ def test_the_benchmarks_measure_memory(launcher):
 def test_the_store_waits_a_while_for_a_file_that_another_program_holds(
     call, action, left, tmp_path, monkeypatch
 ):
-    folder, real = store.Folder(tmp_path), getattr(Path, call)
+    folder, real = Folder(tmp_path), getattr(Path, call)
     folder.write("a", b"old")
 
     def busy(*arguments, **options):
@@ -143,11 +144,11 @@ def test_the_store_waits_a_while_for_a_file_that_another_program_holds(
         return real(*arguments, **options)
 
     monkeypatch.setattr(Path, call, busy)
-    monkeypatch.setattr(store, "BUSY_SECONDS", 0.05)
+    monkeypatch.setattr(disk, "BUSY_SECONDS", 0.05)
     refusals = iter(lambda: True, None)
     with pytest.raises(StorageError):
         action(folder)
-    monkeypatch.setattr(store, "BUSY_SECONDS", 60)
+    monkeypatch.setattr(disk, "BUSY_SECONDS", 60)
     refusals = iter([True] * 3)
     action(folder)
     assert folder.read("a") == left

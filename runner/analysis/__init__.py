@@ -11,9 +11,12 @@ from .formats.markdown import to_markdown
 from .formats.terminal import show, to_terminal
 from .options import Options
 from .output import render
+from .samples import COMPARED_COLUMNS, TESTED_COLUMNS
 from .table import Cell, Table
 
 __all__ = [
+    "COMPARED_COLUMNS",
+    "TESTED_COLUMNS",
     "Cell",
     "Comparison",
     "Options",
@@ -35,6 +38,7 @@ def default_tests(results: RunSet) -> pa.Table:
     return Comparison(results).tests()
 
 
-def print_summary(results: RunSet) -> None:
+def print_summary(results: RunSet | Comparison) -> None:
     """Print the table that ends a launch."""
-    show(render(Comparison(results), "table", ["summary", "wins"]))
+    comparison = results if isinstance(results, Comparison) else Comparison(results)
+    show(render(comparison, "table", ["summary", "wins"]))

@@ -83,9 +83,9 @@ class Comparison:
         """Each sample that is the runs of another on its case under a further label, and that other."""
         repeats = {}
         for samples in self.samples.values():
-            originals: dict[frozenset[str], Sample] = {}
+            originals: dict[bytes, Sample] = {}
             for sample in sorted(samples.values(), key=lambda sample: sample.algorithm != self.reference):
-                if sample.size and (original := originals.setdefault(sample.run_ids, sample)) is not sample:
+                if sample.size and (original := originals.setdefault(sample.identity, sample)) is not sample:
                     repeats[sample] = original
         return repeats
 

@@ -140,10 +140,10 @@ def _field(exclusions: dict[Sample, str | None]) -> tuple[list[str], dict[str, R
 
 def _complete(rows: dict[str, Row], names: list[str]) -> dict[str, Row]:
     """The functions that all these algorithms ran. The same runs under a further label count once."""
-    distinct: dict[tuple[frozenset[str], ...], str] = {}
+    distinct: dict[tuple[bytes, ...], str] = {}
     for function, row in rows.items():
         if row.keys() >= set(names):
-            distinct.setdefault(tuple(row[name].run_ids for name in names), function)
+            distinct.setdefault(tuple(row[name].identity for name in names), function)
     return {function: rows[function] for function in distinct.values()}
 
 

@@ -1,20 +1,27 @@
 """Runs grouped into samples: one algorithm on one function in one dimension."""
 
 import json
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..algorithms.caveats import caveats
 from ..store.run_set import RunSet
+from ..store.schema import SINGLE_VALUES
 from . import estimates
 from .ties import Tolerance
 
 SAMPLE_KEY = "algorithm", "function", "dimension"
+# What the verdicts and their warnings read of a run, and what all tables do.
+TESTED_COLUMNS = (
+    *("error", "optimum", "in_bounds", "target", "stop_reason", "evaluations", "budget", "budget_unit"),
+    *("algorithm_name", "parameters", "processor", "versions"),
+)
+COMPARED_COLUMNS = (*SINGLE_VALUES, "hit_targets", "hit_evaluations", "hit_generations")
 ROUNDING_UNITS = 8  # in the last place: what a short sum of terms may be off by
 
 
@@ -31,12 +38,22 @@ class Case(NamedTuple):
 class Columns(dict[str, np.ndarray]):
     """A table's columns, each converted when first used. A null number becomes NaN."""
 
-    def __init__(self, table: pa.Table) -> None:
-        self.table = table
+    def __init__(self, table: pa.Table, plan: pa.Table | None = None) -> None:
+        self.table, self._plan = table, table if plan is None else plan
 
     def __missing__(self, name: str) -> np.ndarray:
-        self[name] = self.table[name].to_numpy()
+        column = self.table[name]
+        if name != "run_id" and (pa.types.is_string(column.type) or pa.types.is_dictionary(column.type)):
+            codes, texts = _coded(column)  # a million rows then share a few strings
+            self[name] = np.array(texts, object)[codes]
+        else:
+            self[name] = column.to_numpy()
         return self[name]
+
+    @cached_property
+    def run_numbers(self) -> np.ndarray:
+        """A number for each `run_id`, which takes less room: its first row in the plan."""
+        return np.asarray(pc.index_in(self.table["run_id"], self._plan["run_id"]), np.int32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,9 +98,14 @@ class Sample:
         return np.concatenate([self[name], self.plan[name][self.failed_rows]])
 
     @cached_property
-    def run_ids(self) -> frozenset[str]:
-        """Of the runs that count. Labels with the same settings share them."""
-        return frozenset(self.counted("run_id"))
+    def identity(self) -> bytes:
+        """Which runs count. Labels with the same settings share it."""
+        failed = self.plan.run_numbers[self.failed_rows] if self.failed else self.failed_rows
+        return np.union1d(self.columns.run_numbers[self.rows], failed).astype(np.int32).tobytes()
+
+    def shares_runs_with(self, other: "Sample") -> bool:
+        ours, theirs = (np.frombuffer(sample.identity, np.int32) for sample in (self, other))
+        return bool(len(np.intersect1d(ours, theirs, assume_unique=True)))
 
     @cached_property
     def errors(self) -> np.ndarray:
@@ -153,7 +175,7 @@ class Sample:
 
 def group_samples(results: RunSet, tolerance: float = 0.0) -> dict[Case, dict[str, Sample]]:
     """Every planned sample, empty ones included, by case and algorithm in the grid's order."""
-    columns, plan = Columns(results.runs), Columns(results.plan)
+    columns, plan = Columns(results.runs, results.plan), Columns(results.plan)
     finished, none = _rows_by_case(results.runs), np.array([], int)
     has_failed = results.has_failed()
     samples: dict[Case, dict[str, Sample]] = {}
@@ -193,11 +215,20 @@ def _rounding(errors: np.ndarray, optima: np.ndarray) -> float:
 
 
 def _rows_by_case(table: pa.Table) -> dict[Case, dict[str, np.ndarray]]:
-    rows = defaultdict(list)
-    keys = zip(*(table[name].to_pylist() for name in SAMPLE_KEY), strict=True)
-    for row, key in enumerate(keys):
-        rows[key].append(row)
+    if not table.num_rows:
+        return {}
+    codes, labels = zip(*(_coded(table[name]) for name in SAMPLE_KEY), strict=True)
+    keys = np.asarray(np.ravel_multi_index(codes, [len(each) for each in labels]))
+    order = np.argsort(keys, kind="stable")
     grouped: dict[Case, dict[str, np.ndarray]] = {}
-    for (algorithm, *case), members in rows.items():
-        grouped.setdefault(Case(*case), {})[algorithm] = np.array(members)
+    for rows in sorted(np.split(order, np.flatnonzero(np.diff(keys[order])) + 1), key=lambda rows: rows[0]):
+        algorithm, *case = (each[code[rows[0]]] for code, each in zip(codes, labels, strict=True))
+        grouped.setdefault(Case(*case), {})[algorithm] = rows
     return grouped
+
+
+def _coded(column: pa.ChunkedArray) -> tuple[np.ndarray, list[Any]]:
+    """Its distinct values, with None last, and the place of each row's among them."""
+    coded = column.dictionary_encode().combine_chunks()
+    values = coded.dictionary.to_pylist()
+    return np.asarray(coded.indices.fill_null(len(values))), [*values, None]

@@ -5,15 +5,24 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..errors import InputError
 from ..store.run_set import RunSet
+from ..store.schema import RUNS
 from .samples import Case, Columns, group_samples
 
 HITS = ("hit_targets", "hit_evaluations", "hit_generations")
 TRACE = ("trace_evaluations", "trace_error")
 # `in_bounds` stays: a run that ended outside the range cannot be taken to have been inside before.
-UNKNOWN_AT_A_SNAPSHOT = ("seconds", "best_value", "best_x", "generations", "published_evaluations")
+UNKNOWN_AT_A_SNAPSHOT = (
+    "seconds",
+    "cpu_seconds",
+    "best_value",
+    "best_x",
+    "generations",
+    "published_evaluations",
+)
 
 
 def snapshot(results: RunSet, at: int) -> tuple[RunSet, dict[Case, int]]:
@@ -28,30 +37,44 @@ def snapshot(results: RunSet, at: int) -> tuple[RunSet, dict[Case, int]]:
         if len(rows):
             limits[rows] = counts[case] = _shared_count(runs["trace_evaluations"][rows], at, case)
 
-    names = ("error", "evaluations", "stop_reason", "evaluations_to_target", *TRACE, *HITS)
-    changed: dict[str, list[Any]] = {name: results.runs[name].to_pylist() for name in names}
-    cut = runs["evaluations"] > limits
-    for row in np.flatnonzero(cut):
-        limit = int(limits[row])
-        for group, when in ((TRACE, "trace_evaluations"), (HITS, "hit_evaluations")):
-            kept = np.flatnonzero(runs[when][row] <= limit)
-            for name in group:
-                changed[name][row] = runs[name][row][kept].tolist()
-        changed["error"][row] = changed["trace_error"][row][-1]
-        changed["evaluations"][row], changed["stop_reason"][row] = limit, "snapshot"
-        if runs["evaluations_to_target"][row] > limit:
-            changed["evaluations_to_target"][row] = None
-    for name in UNKNOWN_AT_A_SNAPSHOT:
-        values = results.runs[name].to_pylist()
-        changed[name] = [None if is_cut else value for is_cut, value in zip(cut, values, strict=True)]
+    table, cut = results.runs, runs["evaluations"] > limits
+    until = np.where(cut, limits, np.iinfo(np.int64).max)
+    changed = _cut_lists(table, TRACE, "trace_evaluations", until)
+    changed |= _cut_lists(table, HITS, "hit_evaluations", until)
+    traces = changed["trace_error"]
+    last = pa.concat_arrays([pa.array([], pa.float64()), *(_last_items(chunk) for chunk in traces.chunks)])
+    missed = runs["evaluations_to_target"] > until
     counted = runs["budget_unit"] == "evaluations"
-    changed["budget"] = np.where(counted, np.minimum(runs["budget"], limits), runs["budget"]).tolist()
+    for name, where, value in (
+        ("error", cut, last),
+        ("evaluations", cut, limits),
+        ("stop_reason", cut, "snapshot"),
+        ("evaluations_to_target", missed, None),
+        ("budget", counted & (runs["budget"] > limits), limits),
+        *((name, cut, None) for name in UNKNOWN_AT_A_SNAPSHOT if name in table.column_names),
+    ):
+        changed[name] = pc.if_else(where, value, table[name].cast(RUNS.field(name).type))
+    for name, column in changed.items():
+        table = table.set_column(table.column_names.index(name), name, column)
+    return replace(results, runs=table), counts
 
-    schema = results.runs.schema
-    columns = [
-        pa.array(changed[f.name], f.type) if f.name in changed else results.runs[f.name] for f in schema
-    ]
-    return replace(results, runs=pa.Table.from_arrays(columns, schema=schema)), counts
+
+def _cut_lists(table: pa.Table, names: tuple[str, ...], when: str, until: np.ndarray) -> dict[str, Any]:
+    """Keep the items of each row's lists that stand beside a `when` up to that row's `until`."""
+    chunks: dict[str, list[pa.Array]] = {name: [] for name in names}
+    start = 0
+    for batch in table.select(names).to_batches():
+        rows = np.asarray(pc.list_parent_indices(batch[when]))
+        kept = np.asarray(batch[when].flatten()) <= until[start + rows]
+        offsets = np.append(0, np.bincount(rows[kept], minlength=len(batch)).cumsum())
+        for name in names:
+            chunks[name].append(pa.ListArray.from_arrays(offsets, batch[name].flatten().filter(kept)))
+        start += len(batch)
+    return {name: pa.chunked_array(chunks[name], RUNS.field(name).type) for name in names}
+
+
+def _last_items(lists: pa.ListArray) -> pa.Array:
+    return lists.values.take(np.asarray(lists.offsets)[1:] - 1)
 
 
 def _shared_count(traces: np.ndarray, at: int, case: Case) -> int:

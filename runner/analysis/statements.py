@@ -1,10 +1,12 @@
 """What a reader must be told beside the numbers: how they were tested, and what weakens them."""
 
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from ..run.machine import BOTH
 from . import doubts
 from .comparison import Comparison
 from .options import DEFAULT_TOLERANCE, FAMILIES, TESTS
@@ -76,7 +78,7 @@ def warnings(comparison: Comparison) -> list[str]:
             _rough,
             _as_published,
         ),
-        *(unverified, _unequal_budgets, _stopped_at_target, _large_constant, caveats),
+        *(unverified, _unequal_budgets, _stopped_at_target, _large_constant, caveats, _mixed_machines),
     )
     return [*comparison.remarks, *(warning for check in checks for warning in check(comparison))]
 
@@ -138,6 +140,21 @@ def caveats(comparison: Comparison) -> Iterator[str]:
     for sentence, labels in concerned.items():
         sentences[series(labels)].append(sentence)
     return (f"Caveat on {labels}: {' '.join(said)}" for labels, said in sentences.items())
+
+
+def _mixed_machines(comparison: Comparison) -> Iterator[str]:
+    runs = comparison.results.runs
+    processors, versions = (runs[name].unique().drop_null().to_pylist() for name in ("processor", "versions"))
+    used: dict[str, set[str]] = defaultdict(set)
+    for record in (*({"processor": processor} for processor in processors), *map(json.loads, versions)):
+        for name, value in record.items():
+            used[name].update(str(value).split(BOTH))
+    used.pop("swarm-runner", None)  # a release that changes a result changes the run's identity
+    if mixed := [f"{name} ({series(sorted(values))})" for name, values in used.items() if len(values) > 1]:
+        yield (
+            f"The runs were made with more than one {series(mixed)}. That can change last digits, and with "
+            "them the path of a run, so repeating one needs its own `processor` and `versions`."
+        )
 
 
 def _near_ties(comparison: Comparison) -> bool:

@@ -98,7 +98,7 @@ def judge(pairs: Iterable[tuple[Sample, Sample]], options: Options) -> list[Duel
         if duel.p_value is not None:
             case = duel.first.case
             family = families[{"function": case, "dimension": case.dimension}.get(options.family)]
-            family[frozenset((duel.first.run_ids, duel.second.run_ids))].append(duel)
+            family[frozenset((duel.first.identity, duel.second.identity))].append(duel)
     for family in families.values():
         decisions = decide([alike[0].outcome for alike in family.values() if alike[0].outcome], options)
         for alike, (p_adjusted, verdict, note) in zip(family.values(), decisions, strict=True):
@@ -154,7 +154,7 @@ def _obstacle(first: Sample, second: Sample, options: Options) -> str | None:
         return NO_RUNS
     if first.as_published != second.as_published:
         return NOT_COUNTED_ALIKE
-    if not first.run_ids.isdisjoint(second.run_ids):
+    if first.shares_runs_with(second):
         return SAME_RUNS
     if (first.outside or second.outside) and not options.allow_outside:
         return OUTSIDE

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import __version__
-from ..errors import InputError, Interrupted, MissingRunsWarning, StorageError
+from ..errors import OUT_OF_MEMORY, InputError, Interrupted, MissingRunsWarning, StorageError
 from . import benchmark, check, compare, init, listing, remote, reproduce, sweeps
 
 app = typer.Typer(
@@ -29,6 +29,9 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
             command(*arguments, **options)
         except (InputError, StorageError) as error:
             print(f"error: {error}", file=sys.stderr)
+            raise typer.Exit(2) from None
+        except MemoryError:
+            print(f"error: {OUT_OF_MEMORY}", file=sys.stderr)
             raise typer.Exit(2) from None
         except Interrupted as interruption:
             words = ["runner", "resume", interruption.location]

@@ -92,13 +92,14 @@ def compare(
       runner compare results/example theirs.csv --format latex --table means
       runner compare results/example --at 100000 --function 'yao/*'
     """
-    from ..analysis import Comparison, Options, render, show, statements
+    from ..analysis import COMPARED_COLUMNS, Comparison, Options, render, show, statements
     from ..analysis.exports import runs_csv
+    from ..analysis.snapshot import TRACE
     from ..analysis.sources import read_sources, select
     from ..analysis.table import printable
 
     options = Options(test, alpha, family, correction, _count(at), target, digits, allow_outside, tolerance)
-    results, remarks = read_sources(sources, decimal)
+    results, remarks = read_sources(sources, decimal, (*COMPARED_COLUMNS, *TRACE) if at else COMPARED_COLUMNS)
     results = select(results, algorithm or (), function or (), dimension or (), reference, floor)
     comparison = Comparison(results, options, remarks)
     format = format.strip().lower()

@@ -38,10 +38,11 @@ def reproduce(
       runner reproduce mapso 10d --seeds 5
       runner reproduce acpso tec2006 --grid > grid.toml
     """
-    from ..analysis import print_summary, show, to_terminal
+    from ..analysis import COMPARED_COLUMNS, print_summary, show, to_terminal
     from ..reproduce.experiments import experiments
     from ..reproduce.tables import published_tables
     from ..store.folder import Folder
+    from ..store.reader import read_results
     from ..sweep.launcher import folder_for, run_sweep
 
     chosen = experiments(paper, experiment)
@@ -60,9 +61,10 @@ def reproduce(
         grid, location = each.grid(seeds), out
         if out and (experiment is None or each.name in Folder(out).names()):
             location = Folder(out).describe(each.name)
-        finished.append(results := run_sweep(grid, folder_for(grid, location), workers, address))
+        comparison = run_sweep(grid, folder_for(grid, location), workers, address)
+        finished.append(results := read_results(comparison.results.location, COMPARED_COLUMNS))
         print(f"{each.paper} {each.name}. {each.summary}\n")
-        print_summary(results)
+        print_summary(comparison)
         for table in published_tables(results, spread):
             show("\n" + to_terminal(table))
         print(f"Results are in {results.location}\n", file=sys.stderr)

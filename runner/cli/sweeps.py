@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
+    from ..analysis import Comparison
     from ..grid import Grid
-    from ..results import Results
     from ..store.folder import Folder
+    from ..store.run_set import RunSet
 
 Directory = Annotated[str, typer.Argument(metavar="DIR", help="A results folder, or an s3:// location.")]
 Out = Annotated[
@@ -64,9 +65,9 @@ def resume(directory: Directory, workers: Workers = None, address: Address = Non
     Example:
       runner resume results/grid
     """
-    from .. import api
+    from ..sweep.launcher import resume_sweep
 
-    _conclude(api.resume(directory, workers=workers, address=address))
+    _conclude(resume_sweep(directory, workers, address))
 
 
 def status(directory: Directory, as_json: AsJson = False) -> None:
@@ -76,9 +77,9 @@ def status(directory: Directory, as_json: AsJson = False) -> None:
     Example:
       runner status results/grid --json
     """
-    from ..store.reader import read_results, status_of
+    from ..store.reader import read_status
 
-    state = status_of(read_results(directory))
+    state = read_status(directory)
     if as_json:
         print(json.dumps(state, indent=2))
         return
@@ -96,7 +97,7 @@ def status(directory: Directory, as_json: AsJson = False) -> None:
         print(f"\nThe first failure (--json has each):\n{trace.rstrip()}")
 
 
-def exit_on_failures(results: "Results") -> None:
+def exit_on_failures(results: "RunSet") -> None:
     if results.failures:
         where = shlex.quote(results.location)
         print(
@@ -107,30 +108,26 @@ def exit_on_failures(results: "Results") -> None:
         raise typer.Exit(1)
 
 
-def _conclude(results: "Results") -> None:
+def _conclude(comparison: "Comparison") -> None:
     from ..analysis import print_summary
 
-    print_summary(results)
-    print(f"Results are in {results.location}", file=sys.stderr)
-    exit_on_failures(results)
+    print_summary(comparison)
+    print(f"Results are in {comparison.results.location}", file=sys.stderr)
+    exit_on_failures(comparison.results)
 
 
 def _preview(grid: "Grid", folder: "Folder") -> None:
-    from collections import Counter
-
-    from ..store.collector import Collector
-    from ..store.manifest import check_ours
+    from ..store.inventory import Inventory
+    from ..store.manifest import check_ours, held_among
     from ..sweep.progress import duration
     from ..sweep.upgrade import redone_runs
 
     check_ours(folder)
-    seeds = grid.seeds if isinstance(grid.seeds, range) else set(grid.seeds)
-    finished = Collector(folder, lambda _: None).done
-    for note in redone_runs(grid, folder, finished):
+    seeds, inventory = grid.seeds, Inventory(folder)
+    for note in redone_runs(grid, inventory):
         print(note, file=sys.stderr)
-    stored = (run_id.rpartition("-") for run_id in finished)
-    done = Counter(digest for digest, _, seed in stored if int(seed) in seeds)
-    left = [len(seeds) - (done[combination.digest] if done else 0) for combination in grid.combinations]
+    digests = [combination.digest for combination in grid.combinations]
+    left = (len(seeds) - held_among(inventory.ids, digests, seeds).sum(axis=1)).tolist()
     seconds = sum(runs * combination.cost for runs, combination in zip(left, grid.combinations, strict=True))
     print(f"{grid.name}: {grid.size:,} runs, {grid.size - sum(left):,} done, {sum(left):,} to run")
     for title, items in (

@@ -11,8 +11,10 @@ from ..benchmarks import FUNCTIONS
 from ..grid import build_grid, from_mapping
 from ..run.loop import Run
 from ..run.spec import Stop
-from ..store import layout
-from ..sweep.task import Order, perform
+from ..store.folder import Folder
+from ..store.lease import leased
+from ..sweep.messages import Batch, Order
+from ..sweep.task import perform
 from .timing import nanoseconds, print_table, python, timed
 
 BUDGET, CHECKPOINT_SECONDS = 8_000_000, 0.5
@@ -36,16 +38,16 @@ def _bookkeeping(folder: Path) -> None:
         "Evaluator, trace and checkpoints on 30-D Rastrigin",
         ["", "Whole task, s", "Bare kernel, s", "Share, %"],
         rows,
-        f"{BUDGET:,} evaluations. The task saves every {CHECKPOINT_SECONDS} s and writes its result.",
+        f"{BUDGET:,} evaluations. The task saves every {CHECKPOINT_SECONDS} s and encodes its result.",
     )
 
 
 def _whole_task(name: str, folder: Path) -> None:
     settings = {"algorithms": name, "functions": "rastrigin", "dimensions": 30, "evaluations": BUDGET}
     grid = build_grid(from_mapping(settings))
-    (folder / layout.MARKER).write_bytes(b"")
-    order = Order(str(folder), b"", CHECKPOINT_SECONDS, grid.sources)
-    list(perform(lambda: False, order, grid.combinations[0], 0, None))
+    with leased(Folder(folder)) as held:
+        order = Order(held.address, held.place, CHECKPOINT_SECONDS, grid.sources)
+        list(perform(lambda: False, order, Batch([(grid.combinations[0], 0)], CHECKPOINT_SECONDS)))
 
 
 def _without_evaluator(name: str) -> float:

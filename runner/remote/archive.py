@@ -2,76 +2,99 @@
 
 import sys
 import zipfile
-from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+import pyarrow.compute as pc
+
+from ..analysis import TESTED_COLUMNS, default_tests
 from ..errors import InputError
-from ..results import Results
 from ..store import layout
+from ..store.checkpoints import checkpoint_name, checkpointed, read_checkpoint
 from ..store.claim import claimed
 from ..store.collector import Collector
-from ..store.files import Damaged, forget_finished, read_checkpoint, run_ids, table_bytes
+from ..store.failures import read_failures
 from ..store.folder import Folder
+from ..store.inventory import Inventory, ids_of
 from ..store.manifest import Manifest, plan_of, require_manifest, write_manifest
+from ..store.parquet import Damaged, table_bytes
 from ..store.reader import assemble
+from ..store.run_set import RunSet
+from ..store.shards import is_whole, shard_names
+from ..store.store import Store
 
 
 def pack(folder: Folder, target: Path) -> None:
     """Safe during a sweep: files are read in the order in which a run moves through them."""
     manifest = require_manifest(folder)
-
-    def names() -> Iterator[str]:
-        yield layout.MANIFEST
-        yield from _plugin_files(manifest)
-        yield layout.TESTS
-        for subfolder in (layout.FAILURES, layout.CHECKPOINTS, layout.FINISHED):
-            yield from (layout.run_file(subfolder, run_id) for run_id in run_ids(folder, subfolder))
-        yield from (layout.RUNS, layout.ARCHIVE)
-
     with zipfile.ZipFile(target, "w") as archive:
-        for name in names():
+
+        def add(name: str) -> bytes | None:
             if (data := folder.read(name)) is not None:
                 archive.writestr(name, data)
+            return data
+
+        for name in (layout.MANIFEST, layout.SPARE_MANIFEST, *_plugin_files(manifest), layout.TESTS):
+            add(name)
+        for subfolder in (layout.SINGLE_FAILURES, layout.CHECKPOINTS, layout.SINGLE_RUNS):
+            for name in folder.names(subfolder):
+                add(f"{subfolder}/{name}")
+        add(layout.FAILURES)
+        inventory = Inventory(folder)
+        needs_copies = not pc.all(pc.is_in(inventory.ids, ids_of(inventory.shards)), min_count=0).as_py()
+        seen: set[str] = set()
+        gone = True
+        while gone:  # a shard that has gone was joined into a newer one
+            gone = False
+            for name in sorted(set(shard_names(folder)) - seen):
+                seen.add(name)
+                data = add(name)
+                gone |= data is None
+                needs_copies |= data is not None and not is_whole(name, data)
+        if needs_copies or inventory.damaged:
+            add(layout.RUNS)
+            add(layout.ARCHIVE)
 
 
-def merge(theirs: Folder, ours: Folder) -> Results:
+def merge(theirs: Folder, ours: Folder) -> RunSet:
     """Give `ours` the grid of `theirs`, and every run that either has."""
     manifest = require_manifest(theirs)
-    plan = plan_of(manifest)
-    arrived = Collector(
-        theirs, lambda name: _warn(f"{name} is damaged on the cluster; submit again to redo it.")
-    )
+    plan, arrived = plan_of(manifest), Inventory(theirs)
 
-    def refuse_another_grid(own: Manifest, done: set[str]) -> None:
-        shown = done.intersection(plan_of(own)["run_id"].to_pylist())
-        if foreign := shown - arrived.done - set(plan["run_id"].to_pylist()):
+    def refuse_another_grid(own: Manifest, stored: Inventory) -> None:
+        ids = pc.unique(plan_of(own)["run_id"])
+        shown = ids.filter(stored.holds(ids) & ~arrived.holds(ids))
+        if foreign := len(shown.filter(pc.invert(pc.is_in(shown, plan["run_id"])))):
             raise InputError(
-                f"{ours.location} holds {len(foreign):,} runs of another grid. Nothing was changed; "
+                f"{ours.location} holds {foreign:,} runs of another grid. Nothing was changed; "
                 "name another folder with --out."
             )
 
-    with claimed(ours, refuse_another_grid) as (collector, _):
+    with claimed(ours, refuse_another_grid) as store:
         for name in _plugin_files(manifest):
-            _copy(name, theirs, ours)
-        ours.remove(layout.TESTS)
-        write_manifest(ours, manifest)
-        collector.adopt(arrived)
-        runs = collector.fold(plan)
-        _merge_unfinished(theirs, ours, collector.done)
-        results = Results.of(assemble(ours, manifest, plan, runs))
+            _copy(name, theirs, store.folder)
+        store.folder.remove(layout.TESTS)
+        write_manifest(store.folder, manifest)
+        store.inventory.verify()
+        store.mend()
+        store.adopt(arrived, arrived.pieces)
+        _merge_unfinished(theirs, store, arrived)
+        for name in arrived.damaged:
+            print(f"warning: {name} is damaged on the cluster; submit again to mend it.", file=sys.stderr)
+        Collector(store, manifest, plan).collect()
+        results = assemble(store.inventory, manifest, plan, store.failures, TESTED_COLUMNS)
         if layout.TESTS in theirs.names() or not results.missing:
-            ours.write(layout.TESTS, table_bytes(results.tests))
+            store.folder.write(layout.TESTS, table_bytes(default_tests(results)))
     return results
 
 
-def _merge_unfinished(theirs: Folder, ours: Folder, done: set[str]) -> None:
-    for run_id in set(run_ids(theirs, layout.FAILURES)) - done:
-        _copy(layout.run_file(layout.FAILURES, run_id), theirs, ours)
-    for run_id in set(run_ids(theirs, layout.CHECKPOINTS)) - done:
-        if _reached(theirs, run_id) > _reached(ours, run_id):
-            _copy(layout.run_file(layout.CHECKPOINTS, run_id), theirs, ours)
-    forget_finished(ours, done)
+def _merge_unfinished(theirs: Folder, store: Store, arrived: Inventory) -> None:
+    for failure in read_failures(theirs, arrived.damaged.setdefault).values():
+        store.add_failure(failure)
+    for run_id in checkpointed(theirs):
+        if _reached(theirs, run_id) > _reached(store.folder, run_id):
+            _copy(checkpoint_name(run_id), theirs, store.folder)
+    store.forget_finished()
 
 
 def _reached(folder: Folder, run_id: str) -> int:
@@ -89,7 +112,3 @@ def _plugin_files(manifest: Manifest) -> list[str]:
 def _copy(name: str, source: Folder, target: Folder) -> None:
     if (data := source.read(name)) is not None:
         target.write(name, data)
-
-
-def _warn(text: str) -> None:
-    print(f"warning: {text}", file=sys.stderr)

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from ..cluster.jobs import Dashboard
 from ..errors import StorageError
-from ..results import Results
 from ..store.folder import Folder
 from ..store.manifest import check_ours
+from ..store.run_set import RunSet
 from .archive import merge
 from .job import ENTRY_POINT
 
 
-def fetch_results(dashboard: Dashboard, location: str, local: Folder) -> Results:
+def fetch_results(dashboard: Dashboard, location: str, local: Folder) -> RunSet:
     """`local` changes only once everything has arrived whole."""
     check_ours(local)
     with tempfile.TemporaryDirectory() as scratch:

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..errors import InputError, Interrupted, StorageError
+from ..errors import OUT_OF_MEMORY, InputError, StorageError
 
 if TYPE_CHECKING:
     from ..store.folder import Folder
@@ -24,8 +24,9 @@ def sweep(location: str, workers: str) -> int:
     from ..sweep.launcher import memory_limit, run_sweep
 
     grid = recall_grid(Folder(KEPT_GRID), memory_limit("auto"))
-    results = run_sweep(grid, lasting(location), int(workers) or None, "auto")
-    print_summary(results)
+    comparison = run_sweep(grid, lasting(location), int(workers) or None, "auto")
+    print_summary(comparison)
+    results = comparison.results
     if results.failures:
         print(f"{len(results.failures):,} of the runs failed; `runner status` shows why.", file=sys.stderr)
     return 1 if results.failures else 0
@@ -53,7 +54,9 @@ def main(command: str, *arguments: str) -> int:
         problem = f"the cluster lacks the Python package {error.name}. Install swarm-runner on every node."
     except (InputError, StorageError) as error:
         problem = str(error)
-    except Interrupted:
+    except MemoryError:
+        problem = OUT_OF_MEMORY
+    except KeyboardInterrupt:
         print("stopped, with everything saved. Submit the grid again to continue.", file=sys.stderr)
         return 130
     print(f"error: {problem}", file=sys.stderr)

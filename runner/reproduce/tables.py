@@ -54,7 +54,11 @@ def matches(experiment: Experiment, results: RunSet) -> Iterator[Match]:
     def sample_of(label: str, case: Case) -> Sample | None:
         sample = comparison.samples.get(case, {}).get(label)
         digest = faithful.get((label, case.function, case.dimension or 0))
-        return sample if sample and sample.size and min(sample.run_ids).startswith(f"{digest}-") else None
+        return (
+            sample
+            if sample and sample.size and min(sample.counted("run_id")).startswith(f"{digest}-")
+            else None
+        )
 
     for figure in experiment.published():
         case = Case(figure.function, figure.dimension)

@@ -51,8 +51,7 @@ class Evaluator:
         self.one_generation_a_call = False
 
         self._target: Any = problem.target if stop.target in (None, "goal") else stop.target
-        goals: set[Any] = {*STANDARD_TARGETS, 0.0} if problem.optimum is not None else set()
-        goals |= {self._target} - {None}
+        goals = _goals(problem.optimum is not None, self._target)
         marks = _marks(stop.budget if stop.unit != "generations" else 0)
         self._arrays = {
             "best_x": np.full(self.dimension, np.nan),
@@ -60,27 +59,28 @@ class Evaluator:
             "coordinates": np.zeros(self.dimension, np.int64),
             "marks": marks,
             "trace": np.zeros(len(marks)),
-            "goals": np.array([*sorted(goals, reverse=True), np.nan]),
-            "hits": np.zeros((len(goals), 2), np.int64),
+            "goals": goals,
+            "hits": np.zeros((len(goals) - 1, 2), np.int64),
             "counters": np.zeros(1, COMPILED_OBJECTIVE),
         }
         self._cores = np.zeros(1, core.CORE)
+        self._address = self._cores.ctypes.data
         self._core, self._counters = self._cores[0], self._arrays["counters"][0]
         for name, array in self._arrays.items():
-            self._core[name] = array.ctypes.data
+            self._core[name] = address_of(array)
         if problem.address:
             self._core["function"], self._core["data"] = problem.address, problem.data
         else:
             self._callback = self._call_python  # kept alive, since the core holds only its address
             self._core["callback"], self._core["errors"] = id(self._callback), id(self._errors)
             self._core["function"] = callback.entry.address
-            self._core["data"] = self._cores.ctypes.data
+            self._core["data"] = self._address
         self._core["dimension"] = self.dimension
         self._core["best"] = np.inf
         self._core["offset"] = (problem.optimum or 0.0) - problem.bias  # a score less this is an error
         self._core["stop_at"] = np.nan if stop.target is None else self._target
 
-        self._counters["entry"], self._counters["data"] = core.entry.address, self._cores.ctypes.data
+        self._counters["entry"], self._counters["data"] = core.entry.address, self._address
         for unit, field in LIMITS.items():
             self._counters[field] = stop.budget if stop.unit == unit else NEVER
         self._entry = ENTRY(int(self._counters["entry"]))
@@ -137,9 +137,8 @@ class Evaluator:
                 f"expected a context of shape ({self.dimension},) and parts of shape "
                 f"(n, {len(coordinates)}), not {context.shape} and {parts.shape}"
             )
-        address = self._cores.ctypes.data
         with self._lock:
-            self._entry(address, FOCUS, context.ctypes.data, len(coordinates), coordinates.ctypes.data)
+            self._entry(self._address, FOCUS, context.ctypes.data, len(coordinates), coordinates.ctypes.data)
             return self._evaluate(IN_CONTEXT, parts)
 
     def _evaluate(self, mode: int, points: Array) -> Array:
@@ -200,20 +199,22 @@ class Evaluator:
         """The evaluator's columns of the run's row."""
         arrays, optimum = self._arrays, self._problem.optimum
         best, offset = float(self._core["best"]), float(self._core["offset"])
-        counts = np.append(arrays["marks"][arrays["marks"] < self.evaluations], self.evaluations)
+        evaluations = self.evaluations
+        counts = arrays["marks"][: arrays["marks"].searchsorted(evaluations) + 1].copy()
+        counts[-1] = evaluations
         trace = arrays["trace"][: len(counts)].copy()
         trace[self._core["marked"] :] = best
         reached = int(self._core["reached"])
         goals, hits = arrays["goals"][:reached].tolist(), arrays["hits"][:reached]
         best_x = arrays["best_x"]
         return {
-            "evaluations": self.evaluations,
+            "evaluations": evaluations,
             "generations": int(self._counters["generation"]),
             "optimum": optimum,
             "best_value": best + self._problem.bias,
             "error": best - offset,
             "best_x": best_x.copy(),
-            "in_bounds": bool(np.all((best_x >= self.lower) & (best_x <= self.upper))),
+            "in_bounds": bool(((best_x >= self.lower) & (best_x <= self.upper)).all()),
             "trace_evaluations": counts,
             "trace_error": trace - offset,
             "target": self._target,
@@ -224,6 +225,14 @@ class Evaluator:
             "hit_evaluations": hits[:, 0].copy(),
             "hit_generations": hits[:, 1].copy(),
         }
+
+
+@lru_cache(maxsize=16, typed=True)
+def _goals(has_optimum: bool, target: float | None) -> Array:
+    """The errors whose first hits are recorded, easiest first."""
+    goals: set[Any] = {*STANDARD_TARGETS, 0.0} if has_optimum else set()
+    goals |= {target} - {None}
+    return np.array([*sorted(goals, reverse=True), np.nan])
 
 
 @lru_cache(maxsize=16)

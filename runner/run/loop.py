@@ -1,20 +1,24 @@
 """The loop that drives every algorithm, in slices between which a run can be saved."""
 
+import math
+import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from inspect import isfunction
 from typing import Any
 
 import numpy as np
-from numba.core.event import install_timer
 
 from ..algorithms.parts.algorithm import Algorithm
 from ..benchmarks import Problem
+from ..compiler.watch import working_cpu_seconds, working_seconds
 from ..streams import GlobalStreams, Held
 from . import checkpoint, core, interrupts
 from .children import pools_supervised
 from .evaluator import Evaluator, RunOver
+from .machine import Machine, this_machine
 from .spec import Stop
 
 SLICE_SECONDS = 0.03
@@ -38,7 +42,8 @@ class Run:
         self.state: Any = None
         self.started = False
         self.stop_reason = ""
-        self.seconds = 0.0
+        self.seconds = self.cpu_seconds = 0.0
+        self._began_on: Machine | None = None
         self._samples = 0
         self._series: dict[str, list[list[Any]]] = {}
         self._idle = 0
@@ -55,6 +60,10 @@ class Run:
         """How much of the budget is spent. The same as `spent` gives in compiled code."""
         counter = "generation" if self.stop.unit == "generations" else self.stop.unit
         return min(1.0, int(self._counters[counter]) / self.stop.budget)
+
+    @property
+    def machine(self) -> Machine:
+        return self._began_on.then(this_machine()) if self._began_on else this_machine()
 
     def advance(self, seconds: float = SLICE_SECONDS) -> bool:
         """Run for about `seconds`, but at least one step, and return whether the run is over."""
@@ -152,11 +161,14 @@ class Run:
 
     @contextmanager
     def _timed(self) -> Iterator[None]:
-        compiling: list[float] = []
-        began = time.perf_counter()
-        with install_timer("numba:compiler_lock", compiling.append):
-            yield
-        self.seconds += time.perf_counter() - began - sum(compiling)
+        began, cpu_began = working_seconds(), self._cpu_clock()
+        yield
+        self.cpu_seconds += self._cpu_clock() - cpu_began
+        self.seconds += working_seconds() - began
+
+    def _cpu_clock(self) -> float:
+        """With the programs that a user's code has started and waited for."""
+        return working_cpu_seconds() + (sum(os.times()[2:4]) if self._streams else 0)
 
     def save(self) -> bytes:
         return checkpoint.pack(
@@ -167,6 +179,8 @@ class Run:
                 "streams": self._streams and self._streams.states,
                 "held": self._streams and self._streams.held_states,
                 "loop": [self.seconds, self._samples, self._series, self._idle],
+                "cpu_seconds": self.cpu_seconds,
+                "machine": list(self.machine),
             }
         )
 
@@ -179,6 +193,8 @@ class Run:
             self._streams.states = saved["streams"]
             self._streams.held_states = saved.get("held") or self._streams.held_states
         self.seconds, self._samples, self._series, self._idle = saved["loop"]
+        self.cpu_seconds = saved.get("cpu_seconds", math.nan)  # format 1 has neither
+        self._began_on = Machine(*saved["machine"]) if "machine" in saved else None
         self._pause_for_samples()
 
     def outcome(self) -> dict[str, Any]:
@@ -195,6 +211,7 @@ class Run:
                 for name, (counts, values) in self._series.items()
             ],
             "seconds": self.seconds,
+            "cpu_seconds": None if math.isnan(self.cpu_seconds) else self.cpu_seconds,
         }
 
 
@@ -202,6 +219,7 @@ def _is_built_in(kind: type) -> bool:
     return kind.__module__.startswith("runner.algorithms.")
 
 
+@lru_cache(maxsize=64)
 def _has_own_step(kind: type) -> bool:
     """Whether a user's code runs in each step. Then the clock must not decide how long a step is."""
     methods = {

@@ -1,61 +1,55 @@
 """Take a results folder for writing, as a launch and a fetch do."""
 
 import re
-import sys
-import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
-from typing import NamedTuple
+from contextlib import contextmanager, suppress
 
 from . import layout
-from .collector import Collector
-from .files import forget_finished
-from .folder import TEMPORARY, Folder
-from .lock import locked
-from .manifest import Manifest, check_ours, read_manifest
-
-
-class Claim(NamedTuple):
-    collector: Collector  # of the runs that the folder holds
-    token: bytes  # by which a worker knows this folder from another at the same path
+from .disk import TEMPORARY
+from .folder import Folder
+from .inventory import Inventory
+from .lease import leased
+from .manifest import Manifest, check_ours, read_manifest, write_manifest
+from .migration import finish_migration, refuse_earlier_launcher
+from .parquet import Damaged
+from .store import Store
 
 
 @contextmanager
 def claimed(
-    folder: Folder, check: Callable[[Manifest, set[str]], None] = lambda manifest, done: None
-) -> Iterator[Claim]:
-    """Lock the folder, and clear away what is damaged or left over.
+    folder: Folder, check: Callable[[Manifest, Inventory], None] = lambda manifest, inventory: None
+) -> Iterator[Store]:
+    """Lease the folder, bring it to the present format, and clear away what is damaged or left over.
 
-    All is read before anything is written. `check` sees the folder's manifest, if it has one, and the ids of
-    its finished runs, and may still refuse it.
+    `check` sees the folder's manifest, if it has one, and may refuse the folder before anything is written.
     """
-    manifest_is_damaged = check_ours(folder)
-    with locked(folder):
-        damaged = [layout.MANIFEST] if manifest_is_damaged else []
-        collector = Collector(folder, damaged.append)
-        if not manifest_is_damaged and (manifest := read_manifest(folder)):
-            check(manifest, collector.done)
-        folder.write(layout.MARKER, token := uuid.uuid4().hex.encode())
-        collector.on_damage = partial(_set_aside, folder)
-        for name in damaged:
-            collector.on_damage(name)
-        _tidy(folder, collector.done)
-        yield Claim(collector, token)
+    check_ours(folder)
+    refuse_earlier_launcher(folder)
+    with leased(folder) as held:
+        manifest_is_damaged, manifest = check_ours(held), None
+        with suppress(Damaged):
+            manifest = read_manifest(held)
+        store = Store(held)
+        if manifest:
+            check(manifest, store.inventory)
+        if layout.MARKER not in held.names():
+            held.write(layout.MARKER, b"")
+        # Made before anything looks for them, since NFS remembers for a minute that a name was missing.
+        held.make(layout.SHARDS)
+        held.make(layout.CHECKPOINTS)
+        if manifest_is_damaged:
+            store.set_aside(layout.MANIFEST)
+            if manifest:
+                write_manifest(held, manifest)
+        store.mend()
+        finish_migration(store, manifest)
+        store.forget_finished()
+        _remove_temporaries(held)
+        yield store
 
 
-def _set_aside(folder: Folder, name: str) -> None:
-    target = folder.set_aside(name)
-    print(
-        f"warning: {folder.describe(name)} is damaged. It is now {target}; its work is redone.",
-        file=sys.stderr,
-    )
-
-
-def _tidy(folder: Folder, done: set[str]) -> None:
-    """Remove what a killed launch leaves behind."""
-    for subfolder in ("", *layout.SUFFIXES):
+def _remove_temporaries(folder: Folder) -> None:
+    for subfolder in ("", layout.CHECKPOINTS):
         for name in folder.names(subfolder, TEMPORARY):
             if re.fullmatch(rf"\.[0-9a-f]{{32}}{TEMPORARY}", name):
                 folder.remove(f"{subfolder}/{name}".lstrip("/"))
-    forget_finished(folder, done)

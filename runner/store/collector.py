@@ -1,104 +1,128 @@
-"""Gather finished runs, and fold them into `runs.parquet`."""
+"""Copy the shards' runs into `runs.parquet` and `archive.parquet`, with little of them in memory."""
 
+import hashlib
+import json
+import math
+import time
 from collections.abc import Callable
+from contextlib import suppress
+from typing import IO, Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
+import pyarrow.parquet as pq
 
 from . import layout, schema
-from .files import Damaged, read_runs, run_ids, table_bytes
-from .folder import Folder
+from .inventory import OutOfTime, ids_of
+from .manifest import Manifest
+from .parquet import GROUP_ROWS, WRITING
+from .store import Store
 
-BATCH = 200  # a table of one row takes far more memory than the row
+QUICK_RUNS, QUICK_SECONDS = 30_000, 2.0
 
 
 class Collector:
-    """Every finished run in a folder. Only a file that reads back whole counts."""
+    def __init__(self, store: Store, manifest: Manifest, plan: pa.Table) -> None:
+        self._store, self._folder, self._inventory, self._plan = store, store.folder, store.inventory, plan
+        self._grid = _digest([manifest["cells"], manifest["seeds"]])
 
-    def __init__(self, folder: Folder, on_damage: Callable[[str], None]) -> None:
-        self.done: set[str] = set()
-        self._folder, self.on_damage = folder, on_damage
-        self._tables = [schema.RUNS.empty_table()]
-        self._singles: list[pa.Table] = []
-        self._loose: list[str] = []
-        # In the order in which runs move, so that a reader misses none while a launcher folds them.
-        for run_id in run_ids(folder, layout.FINISHED):
-            self.add(run_id)
-        self._written = {name: self._add_table(name) for name in (layout.RUNS, layout.ARCHIVE)}
-
-    def add(self, run_id: str) -> pa.Table | None:
-        """Read one run's own file."""
-        name = layout.run_file(layout.FINISHED, run_id)
-        table = self._read(name, run_id)
-        if table is not None:
-            self.done.add(run_id)
-            self._loose.append(name)
-            self._singles.append(table)
-            if len(self._singles) == BATCH:
-                self._tables.append(pa.concat_tables(self._singles).combine_chunks())
-                self._singles = []
-        return table
-
-    def adopt(self, other: "Collector") -> None:
-        """Take in the runs that only another folder has."""
-        runs = other._everything()
-        self._tables.append(runs.filter(pc.invert(pc.is_in(runs["run_id"], self._everything()["run_id"]))))
-        self.done |= other.done
-
-    def current(self, plan: pa.Table) -> pa.Table:
-        """The finished runs of the plan, in its order and under its labels."""
-        everything = self._everything()
-        rows = pc.index_in(plan["run_id"], everything["run_id"])
-        runs, planned = everything.take(rows.drop_null()), plan.filter(rows.is_valid())
-        for label in ("algorithm", "function"):
-            runs = runs.set_column(runs.schema.get_field_index(label), label, planned[label])
-        return runs
-
-    def fold(self, plan: pa.Table) -> pa.Table:
-        """Write `runs.parquet` for the plan. Killed at any point, each run is still in some file."""
-        runs, everything = self.current(plan), self._everything()
-        dropped = pc.invert(pc.is_in(everything["run_id"], runs["run_id"]))
-        ids = pc.unique(everything["run_id"].filter(dropped))
-        archive = everything.take(pc.index_in(ids, everything["run_id"]))
-        if len(ids) and not self._holds(layout.ARCHIVE, archive):
-            # Runs on their way back from the archive must stay there until runs.parquet has them.
-            old = self._written[layout.ARCHIVE]
-            both = ids if old is None else pc.unique(pa.chunked_array([ids, *old["run_id"].chunks]))
-            self._write(layout.ARCHIVE, everything.take(pc.index_in(both, everything["run_id"])))
-        self._write(layout.RUNS, runs)
-        if len(ids):
-            self._write(layout.ARCHIVE, archive)
-        elif self._written[layout.ARCHIVE] is not None:
+    def collect(self) -> None:
+        """Check every file against its checksum, and write the copies anew unless they are up to date."""
+        self._inventory.refresh()
+        self._inventory.verify()
+        self._store.mend()
+        receipt = self._receipt()
+        if receipt.get("grid") == self._grid and receipt.get("runs") == self._runs():
+            found = {name: self._checksum(name) for name in (layout.RUNS, layout.ARCHIVE)}
+            if not (changed := [name for name in found if found[name] != receipt.get(name)]):
+                return
+            for name in filter(found.get, changed):
+                self._store.set_aside(name)
+        self._folder.remove(layout.RECEIPT)
+        receipt = {"grid": self._grid, "runs": self._runs()}
+        stored = ids_of(self._inventory.shards)
+        dropped = pc.unique(stored.filter(pc.invert(pc.is_in(stored, self._plan["run_id"]))))
+        receipt[layout.RUNS] = self._write(layout.RUNS, self._plan)
+        if len(dropped):
+            receipt[layout.ARCHIVE] = self._write(layout.ARCHIVE, pa.table({"run_id": dropped}))
+        else:
             self._folder.remove(layout.ARCHIVE)
-            self._written[layout.ARCHIVE] = None
-        for name in self._loose:
-            self._folder.remove(name)
-        self._tables, self._singles, self._loose = [runs, archive], [], []
-        return runs
+        self._folder.write(layout.RECEIPT, json.dumps([receipt, _digest(receipt)]).encode())
+        self._inventory.refresh()
 
-    def _everything(self) -> pa.Table:
-        return pa.concat_tables([*self._tables, *self._singles])
-
-    def _add_table(self, name: str) -> pa.Table | None:
-        table = self._read(name)
-        if table is None:
-            return None
-        self._tables.append(table)
-        self.done.update(table["run_id"].to_pylist())
-        return table.select(schema.PLAN.names)
-
-    def _read(self, name: str, run_id: str | None = None) -> pa.Table | None:
+    def collect_if_quick(self) -> bool:
+        """For a launcher that has more urgent work, or was asked to stop."""
+        if self._store.size > QUICK_RUNS:
+            return False
+        self._inventory.deadline = time.monotonic() + QUICK_SECONDS
         try:
-            return read_runs(self._folder, name, run_id)
-        except Damaged:
-            self.on_damage(name)
-            return None
+            self.collect()
+        except OutOfTime:
+            return False
+        finally:
+            self._inventory.deadline = math.inf
+        return True
 
-    def _holds(self, name: str, table: pa.Table) -> bool:
-        written = self._written[name]
-        return written is not None and written.equals(table.select(schema.PLAN.names))
+    def withdraw_outdated(self) -> None:
+        """Before new runs are made. `runs.parquet` may then lack some, but never shows an earlier grid."""
+        self._folder.remove(layout.TESTS)
+        if (
+            self._inventory.shards
+            and self._receipt().get("grid") != self._grid
+            and not self.collect_if_quick()
+        ):
+            self._folder.remove(layout.RECEIPT)
+            self._folder.remove(layout.RUNS)
+            self._inventory.refresh()
 
-    def _write(self, name: str, table: pa.Table) -> None:
-        if not self._holds(name, table):
-            self._folder.write(name, table_bytes(table))
-            self._written[name] = table.select(schema.PLAN.names)
+    def _runs(self) -> str:
+        return _digest([schema.RUNS.names, [piece.name for piece in self._inventory.shards]])
+
+    def _receipt(self) -> dict[str, str | None]:
+        with suppress(ValueError, TypeError):
+            receipt, checksum = json.loads(self._folder.read(layout.RECEIPT) or b"")
+            if checksum == _digest(receipt):
+                return receipt
+        return {}
+
+    def _checksum(self, name: str) -> str | None:
+        def read(file: IO[bytes]) -> str:
+            digest = hashlib.sha256()
+            while block := file.read(2**23):
+                digest.update(block)
+            return digest.hexdigest()
+
+        return self._folder.consult(name, read)
+
+    def _write(self, name: str, wanted: pa.Table) -> str:
+        digests = []
+
+        def fill(file: IO[bytes]) -> None:
+            # Arrow writes to memory and we to the file, so that the storage's errors reach us as they are.
+            outbox, digest = _Outbox(), hashlib.sha256()
+            with pq.ParquetWriter(pa.PythonFile(outbox, "w"), schema.RUNS, **WRITING) as writer:
+                for table in self._inventory.tables(wanted):
+                    writer.write_table(table, GROUP_ROWS)
+                    outbox.empty_into(file.write, digest.update)
+            outbox.empty_into(file.write, digest.update)
+            digests.append(digest.hexdigest())
+
+        self._folder.stream(name, fill)
+        return digests[-1]
+
+
+class _Outbox(list[bytes]):
+    closed = False
+
+    def write(self, data: bytes) -> None:
+        self.append(bytes(data))
+
+    def empty_into(self, *consumers: Callable[[bytes], object]) -> None:
+        data = b"".join(self)
+        self.clear()
+        for consume in consumers:
+            consume(data)
+
+
+def _digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()

@@ -1,20 +1,28 @@
-"""A results location, on a disk or in S3, in which every write is whole or absent."""
+"""A results location, on a disk or in S3. Every write is whole or absent, and errors may get time to pass."""
 
 import os
+import random
 import re
+import sys
 import time
-import uuid
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from copy import copy
+from typing import IO, Self, TypeVar
 
-from ..errors import InputError, StorageError
+from ..errors import StorageError
+from .bucket import Bucket
+from .disk import Disk, Fill
 
-TEMPORARY = ".tmp"
-BUSY_SECONDS = 5 if os.name == "nt" else 0
+PATIENCE_SECONDS = 600.0
+FIRST_PAUSE, LONGEST_PAUSE = 0.05, 10.0
+SILENT_SECONDS = 2.0  # of waiting, before the user is told
+READERS = 16  # of a bucket at once, since each request takes tens of milliseconds
 
+Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+_jitter = random.SystemRandom()  # the global generator may belong to a run
 
 
 class Folder:
@@ -23,12 +31,19 @@ class Folder:
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.location = os.fspath(location)
         self.is_local = not re.match(r"\w{2,}://", self.location)
-        self._files = _Disk(self.location) if self.is_local else _Bucket(self.location)
+        self.patience = PATIENCE_SECONDS  # a signal handler may shorten it during a wait
+        self._files = Disk(self.location) if self.is_local else Bucket(self.location)
 
     @property
     def address(self) -> str:
         """The location, for a process with another working directory."""
         return str(self._files.root) if self.is_local else self.location
+
+    def impatient(self) -> Self:
+        """The same folder, but every error is raised at once."""
+        other = copy(self)
+        other.patience = 0
+        return other
 
     def describe(self, name: str) -> str:
         base, mark, options = self.location.partition("?") if not self.is_local else (self.location, "", "")
@@ -36,138 +51,81 @@ class Folder:
 
     def read(self, name: str, limit: int | None = None) -> bytes | None:
         """The file's bytes, or its first `limit`; None if it is not there."""
-        with self._explained("read", name), suppress(FileNotFoundError, NotADirectoryError):
-            return self._files.read(name, limit)
-        return None
+        return self.consult(name, lambda file: file.read() if limit is None else file.read(limit))
+
+    def consult(self, name: str, use: Callable[[IO[bytes]], Result]) -> Result | None:
+        """What `use` makes of the open file; None if it is not there."""
+
+        def attempt() -> Result:
+            with self._files.open(name) as file:
+                return use(file)
+
+        return self._attempt("read", name, attempt, FileNotFoundError, NotADirectoryError)
+
+    def each(self, read: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+        """Do many reads, at once where that is quicker."""
+        if self.is_local:
+            return list(map(read, items))
+        threads = ThreadPoolExecutor(READERS)
+        try:
+            return list(threads.map(read, items))
+        except KeyboardInterrupt:
+            self.patience = 0
+            raise
+        finally:
+            threads.shutdown(cancel_futures=True)
 
     def write(self, name: str, data: bytes) -> None:
-        with self._explained("write", name):
-            self._files.write(name, data)
+        self._attempt("write", name, lambda: self._files.write(name, filling(data)))
+
+    def scribble(self, name: str, data: bytes) -> None:
+        """Write in place and cheaply, if the file's folder is there. A reader may see a part."""
+        self._attempt("write", name, lambda: self._files.put(name, filling(data), False), FileNotFoundError)
 
     def remove(self, name: str) -> None:
-        with self._explained("remove", name), suppress(FileNotFoundError):
-            self._files.remove(name)
+        self._attempt("remove", name, lambda: self._files.remove(name, None), FileNotFoundError)
+
+    def make(self, subfolder: str) -> None:
+        self._attempt("write to", subfolder, lambda: self._files.make(subfolder))
+
+    def remove_all(self, subfolder: str) -> None:
+        self._attempt("remove", subfolder, lambda: self._files.remove_all(subfolder), FileNotFoundError)
 
     def names(self, subfolder: str = "", suffix: str = "") -> list[str]:
         """What lies directly in `subfolder` and ends in `suffix`."""
-        with self._explained("list", subfolder), suppress(FileNotFoundError):
-            return sorted(name for name in self._files.names(subfolder) if name.endswith(suffix))
-        return []
+        names = self._attempt("list", subfolder, lambda: self._files.names(subfolder), FileNotFoundError)
+        return sorted(name for name in names or () if name.endswith(suffix))
 
-    def set_aside(self, name: str) -> str:
-        """Move a file that cannot be read to `damaged/`, and return its name there."""
-        target = f"damaged/{uuid.uuid4().hex[:6]}-{name.replace('/', '-')}"
-        with self._explained("move", name):
-            self._files.move(name, target)
-        return target
-
-    @contextmanager
-    def _explained(self, action: str, name: str) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            cause = os.strerror(error.errno) if error.errno else str(error).rstrip(".")
-            fix = (
-                "Free some space or fix its permissions"
-                if self.is_local
-                else "Check the bucket and credentials"
-            )
-            if action == "list" and isinstance(error, NotADirectoryError):
-                fix = "Name a folder"
-            raise StorageError(
-                f"cannot {action} {self.describe(name)}: {cause}. {fix}; nothing stored is lost."
-            ) from None
-
-
-class _Disk:
-    def __init__(self, location: str) -> None:
-        self.root = Path(location).expanduser().absolute()
-
-    def read(self, name: str, limit: int | None) -> bytes:
-        with _when_free(lambda: (self.root / name).open("rb")) as file:
-            return file.read(limit)
-
-    def write(self, name: str, data: bytes) -> None:
-        path = self.root / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        temporary = path.with_name(f".{uuid.uuid4().hex}{TEMPORARY}")
-        try:
-            with temporary.open("wb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            _when_free(temporary.replace, path)
-        except BaseException:
-            with suppress(OSError):
-                temporary.unlink()
-            raise
-        if path.parent == self.root:  # these replace other files, so the rename must outlast a power cut
-            _sync_folder(self.root)
-
-    def remove(self, name: str) -> None:
-        _when_free((self.root / name).unlink)
-
-    def move(self, name: str, target: str) -> None:
-        (self.root / target).parent.mkdir(exist_ok=True)
-        _when_free((self.root / name).replace, self.root / target)
-
-    def names(self, subfolder: str) -> list[str]:
-        return [path.name for path in (self.root / subfolder).iterdir()]
+    def _attempt(
+        self, verb: str, name: str, action: Callable[[], Result], *absent: type[OSError]
+    ) -> Result | None:
+        """Do `action`, again and again while its error may pass. An `absent` error gives None."""
+        began, pause, told = time.monotonic(), FIRST_PAUSE, False
+        while True:
+            try:
+                return action()
+            except absent:
+                return None
+            except StorageError:
+                raise
+            except OSError as error:
+                cause = os.strerror(error.errno) if error.errno else str(error).rstrip(". ")
+                trouble = f"cannot {verb} {self.describe(name)}: {cause}"
+                if not self._files.may_pass(error):
+                    misnamed = verb == "list" and isinstance(error, NotADirectoryError)
+                    fix = "Name a folder" if misnamed else self._files.advice
+                    raise StorageError(f"{trouble}. {fix}; nothing stored is lost.") from None
+            now = time.monotonic()
+            if now - began >= self.patience:
+                raise StorageError(f"{trouble}. Try again once the storage is back; nothing stored is lost.")
+            if now - began >= SILENT_SECONDS and not told:
+                print(f"waiting: {trouble}. Trying for up to {self.patience:g} s.", file=sys.stderr)
+                told = True
+            until = min(now + pause * _jitter.uniform(0.5, 1), began + self.patience)
+            while time.monotonic() < min(until, began + self.patience):
+                time.sleep(FIRST_PAUSE / 2)
+            pause = min(2 * pause, LONGEST_PAUSE)
 
 
-def _when_free(action: Callable[..., Result], *arguments: Any) -> Result:
-    """Windows refuses to replace or remove a file while `runner status` or a virus scanner reads it."""
-    deadline = time.monotonic() + BUSY_SECONDS
-    while time.monotonic() < deadline:
-        with suppress(PermissionError):
-            return action(*arguments)
-        time.sleep(0.02)
-    return action(*arguments)
-
-
-def _sync_folder(folder: Path) -> None:
-    with suppress(OSError):  # not every file system can, and Windows cannot open a folder
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
-
-
-class _Bucket:
-    """An object appears only once it is whole, so it needs no temporary name."""
-
-    def __init__(self, location: str) -> None:
-        from pyarrow import fs
-
-        if not location.startswith("s3://"):
-            raise InputError(f"{location}: results go to a folder or to an s3:// location.")
-        if "@" in location.split("/")[2]:
-            raise InputError("keep credentials out of the location: use AWS_ACCESS_KEY_ID or an AWS profile.")
-        try:
-            self._system, root = fs.FileSystem.from_uri(location)
-        except (OSError, ValueError) as error:
-            raise StorageError(
-                f"cannot open {location}: {error}. Check the bucket and credentials."
-            ) from None
-        self.root = root.rstrip("/")
-
-    def read(self, name: str, limit: int | None) -> Any:
-        with self._system.open_input_file(f"{self.root}/{name}") as file:
-            return file.read(limit)
-
-    def write(self, name: str, data: bytes) -> None:
-        with self._system.open_output_stream(f"{self.root}/{name}", compression=None) as file:
-            file.write(data)
-
-    def remove(self, name: str) -> None:
-        self._system.delete_file(f"{self.root}/{name}")
-
-    def move(self, name: str, target: str) -> None:
-        self._system.move(f"{self.root}/{name}", f"{self.root}/{target}")
-
-    def names(self, subfolder: str) -> list[str]:
-        from pyarrow import fs
-
-        selector = fs.FileSelector(f"{self.root}/{subfolder}".rstrip("/"), allow_not_found=True)
-        return [info.base_name for info in self._system.get_file_info(selector)]
+def filling(data: bytes) -> Fill:
+    return lambda file: file.write(data)

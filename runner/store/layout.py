@@ -1,19 +1,22 @@
 """The names of the files in a results folder."""
 
 MANIFEST = "manifest.json"
-RUNS = "runs.parquet"
-TESTS = "tests.parquet"
-ARCHIVE = "archive.parquet"  # finished runs that an edit dropped from the grid
-MARKER = ".swarm-runner"  # holds the token of the latest launch
-LOCK = ".swarm-runner.lock"
-
-FINISHED = "runs"  # one file a run, until the collector folds it in
+SPARE_MANIFEST = ".manifest.spare"
+SHARDS = "shards"  # the finished runs; every other table of runs is a copy
 CHECKPOINTS = "checkpoints"
-FAILURES = "failures"
+FAILURES = "failures.json"
 PLUGINS = "plugins"
+DAMAGED = "damaged"
 
-SUFFIXES = {FINISHED: ".parquet", CHECKPOINTS: ".checkpoint", FAILURES: ".json"}
+RUNS = "runs.parquet"
+ARCHIVE = "archive.parquet"  # finished runs that an edit dropped from the grid
+TESTS = "tests.parquet"
+RECEIPT = ".collected"  # what RUNS and ARCHIVE were made from, and their checksums
 
+MARKER = ".swarm-runner"
+LEASES = ".leases"
 
-def run_file(subfolder: str, run_id: str) -> str:
-    return f"{subfolder}/{run_id}{SUFFIXES[subfolder]}"
+# Only in format 1.
+SINGLE_RUNS = "runs"
+SINGLE_FAILURES = "failures"
+LOCK = ".swarm-runner.lock"

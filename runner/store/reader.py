@@ -2,41 +2,69 @@
 
 import os
 import sys
+from collections.abc import Collection
 from contextlib import suppress
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from . import layout
-from .collector import Collector
-from .files import Damaged, read_checkpoint, read_failure, run_ids
+from . import schema
+from .checkpoints import checkpointed, read_checkpoint
+from .failures import Failures, read_failures
 from .folder import Folder
+from .inventory import Inventory
 from .manifest import Manifest, plan_of, require_manifest
+from .parquet import Damaged
 from .run_set import RunSet
 
+Columns = Collection[str] | None
 
-def read_results(location: str | os.PathLike[str]) -> RunSet:
+
+def read_results(location: str | os.PathLike[str], columns: Columns = None) -> RunSet:
+    """See `read_runs` for `columns`."""
     folder = Folder(location)
-    manifest = require_manifest(folder)
-    plan = plan_of(manifest)
-
-    def warn(name: str) -> None:
+    damaged: list[str] = []
+    manifest = require_manifest(folder, damaged.append)
+    failures = read_failures(folder, damaged.append)
+    inventory = Inventory(folder)
+    results = assemble(inventory, manifest, plan_of(manifest), failures, columns)
+    for name in (*damaged, *inventory.damaged):
         print(
-            f"warning: {folder.describe(name)} is damaged; the next launch redoes its work.", file=sys.stderr
+            f"warning: {folder.describe(name)} is damaged. The next launch redoes what no other file holds.",
+            file=sys.stderr,
         )
+    return results
 
-    return assemble(folder, manifest, plan, Collector(folder, warn).current(plan))
+
+def read_status(location: str | os.PathLike[str]) -> dict[str, Any]:
+    return status_of(read_results(location, ()))
 
 
-def assemble(folder: Folder, manifest: Manifest, plan: pa.Table, runs: pa.Table) -> RunSet:
-    failed = _unfinished(plan, runs, run_ids(folder, layout.FAILURES))
-    failures = tuple(read_failure(folder, run_id) for run_id in dict.fromkeys(failed["run_id"].to_pylist()))
+def assemble(
+    inventory: Inventory, manifest: Manifest, plan: pa.Table, failures: Failures, columns: Columns = None
+) -> RunSet:
+    runs = read_runs(inventory, plan, columns)
+    failed = dict.fromkeys(_unfinished(plan, runs, list(failures))["run_id"].to_pylist())
     name, reference, floor = manifest["name"], manifest["reference"], manifest["floor"]
     # The first release's manifests lack `built_in`. There, every built-in has a citation.
     algorithms = manifest.get("algorithms", ())
     plugged_in = frozenset(a["label"] for a in algorithms if not a.get("built_in", a.get("citation")))
-    return RunSet(folder.location, name, reference, floor, runs, plan, failures, manifest, plugged_in)
+    causes = tuple(failures[run_id] for run_id in failed)
+    return RunSet(inventory.folder.location, name, reference, floor, runs, plan, causes, manifest, plugged_in)
+
+
+def read_runs(inventory: Inventory, plan: pa.Table, columns: Columns = None) -> pa.Table:
+    """The finished runs of `plan`. With `columns`, only those and the plan's, and each text is held once."""
+    if columns is None:
+        return pa.concat_tables([schema.RUNS.empty_table(), *inventory.tables(plan)])
+    further = [name for name in schema.RUNS.names if name in columns and name not in plan.column_names]
+    if not further:
+        return _among(plan, inventory.ids)
+    tables = map(_compact, inventory.tables(plan, ["run_id", *further]))
+    runs = pa.concat_tables([_compact(schema.of(["run_id", *further]).empty_table()), *tables])
+    finished = _among(plan, runs["run_id"])
+    return pa.table([*finished.columns, *runs.columns[1:]], [*plan.column_names, *further])
 
 
 def status_of(results: RunSet) -> dict[str, Any]:
@@ -46,11 +74,14 @@ def status_of(results: RunSet) -> dict[str, Any]:
         run | {"cause": causes[run["run_id"]].cause, "traceback": causes[run["run_id"]].traceback}
         for run in _unfinished(results.plan, results.runs, list(causes)).to_pylist()
     ]
-    unfinished = []
-    for run in _unfinished(results.plan, results.runs, run_ids(folder, layout.CHECKPOINTS)).to_pylist():
+
+    def with_progress(run: dict[str, Any]) -> dict[str, Any] | None:
         with suppress(Damaged):
             if saved := read_checkpoint(folder, run["run_id"], whole=False):
-                unfinished.append(run | {key: saved[0][key] for key in ("progress", "evaluations")})
+                return run | {key: saved[0][key] for key in ("progress", "evaluations")}
+        return None
+
+    begun = _unfinished(results.plan, results.runs, checkpointed(folder)).to_pylist()
     return {
         "name": results.name,
         "total": results.plan.num_rows,
@@ -58,10 +89,25 @@ def status_of(results: RunSet) -> dict[str, Any]:
         "failed": len(failures),
         "pending": results.missing - len(failures),
         "failures": failures,
-        "unfinished": unfinished,
+        "unfinished": list(filter(None, folder.each(with_progress, begun))),
     }
 
 
+def _compact(table: pa.Table) -> pa.Table:
+    columns = [
+        column.dictionary_encode() if column.type == pa.string() and name != "run_id" else column
+        for name, column in zip(table.column_names, table.combine_chunks().columns, strict=True)
+    ]
+    return pa.table(columns, table.column_names)
+
+
+def _among(plan: pa.Table, ids: pa.Array | pa.ChunkedArray) -> pa.Table:
+    found = pc.is_in(plan["run_id"], ids)
+    return plan if pc.all(found).as_py() else plan.filter(found)
+
+
 def _unfinished(plan: pa.Table, runs: pa.Table, among: list[str]) -> pa.Table:
-    named = plan.filter(pc.is_in(plan["run_id"], pa.array(among, pa.string())))
+    if not among:
+        return plan.slice(0, 0)
+    named = _among(plan, pa.array(among, pa.string()))
     return named.filter(pc.invert(pc.is_in(named["run_id"], runs["run_id"])))

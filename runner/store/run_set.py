@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,10 @@ class Failure:
 
 @dataclass(frozen=True)
 class RunSet:
-    """`runs` holds the finished runs and `plan` all that the grid asks for, both in the grid's order."""
+    """`runs` holds the finished runs and `plan` all that the grid asks for, both in the grid's order.
+
+    `runs` may have only the columns that its reader asked for.
+    """
 
     location: str
     name: str
@@ -42,5 +46,5 @@ class RunSet:
         """For each row of `plan`, whether that run failed and has not finished since."""
         if not self.failures:
             return np.zeros(self.plan.num_rows, bool)
-        failed = {failure.run_id for failure in self.failures} - set(self.runs["run_id"].to_pylist())
-        return np.array([run_id in failed for run_id in self.plan["run_id"].to_pylist()], bool)
+        failed, ids = pa.array([failure.run_id for failure in self.failures]), self.plan["run_id"]
+        return np.asarray(pc.and_not(pc.is_in(ids, failed), pc.is_in(ids, self.runs["run_id"])), bool)

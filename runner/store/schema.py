@@ -1,8 +1,10 @@
 """The columns of the stored tables. docs/results.md explains each one."""
 
+from collections.abc import Iterable
+
 import pyarrow as pa
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FORMAT_KEY = b"format_version"
 METADATA = {FORMAT_KEY: str(FORMAT_VERSION).encode()}
 
@@ -49,9 +51,15 @@ RUNS = pa.schema(
         ("hit_generations", COUNTS),
         ("diagnostics", SERIES),
         ("seconds", pa.float64()),
+        # A new column goes last, and needs no new format: it is null for the runs stored before it.
+        ("cpu_seconds", pa.float64()),
+        ("processor", pa.string()),
+        ("versions", pa.string()),
     ],
     metadata=METADATA,
 )
+FIRST_COLUMNS = frozenset(RUNS.names[: RUNS.names.index("seconds") + 1])  # which no stored run lacks
+SINGLE_VALUES = tuple(field.name for field in RUNS if not pa.types.is_nested(field.type))
 
 TESTS = pa.schema(
     [
@@ -74,3 +82,8 @@ TESTS = pa.schema(
 
 # The errors whose first hit every run records: five a decade from 1e2 to 1e-8, as in COCO.
 STANDARD_TARGETS = tuple(float(f"{10 ** (k % 5 / 5)!r}e{k // 5}") for k in range(10, -41, -1))
+
+
+def of(names: Iterable[str]) -> pa.Schema:
+    """Some of the columns of `RUNS`."""
+    return pa.schema(map(RUNS.field, names), METADATA)

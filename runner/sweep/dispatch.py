@@ -1,136 +1,227 @@
 """Hand the missing runs to a pool, and store what comes back."""
 
-from collections import Counter
+import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
+from itertools import count, groupby
 from typing import Any
 
-from ..cluster import Event, Failed, Message, Pool, Task, Waiting
+import numpy as np
+
+from ..cluster import Event, Failed, Finished, Message, Pool, Task, Tick, Waiting
+from ..errors import StorageError
 from ..grid import Grid
 from ..plugins.pickling import own_changes_ignored
-from ..run.spec import Combination
-from ..store import layout
-from ..store.collector import Collector
-from ..store.files import Damaged, read_checkpoint, run_ids, write_failure
-from ..store.folder import Folder
+from ..store.checkpoints import checkpoint_name, checkpointed, read_checkpoint
+from ..store.parquet import Damaged
 from ..store.run_set import Failure
+from ..store.store import Store
+from .backlog import Backlog, weight
 from .in_process import InProcess
+from .messages import (
+    PREPARATION_SECONDS,
+    Advanced,
+    Batch,
+    Began,
+    Compiling,
+    Ended,
+    Job,
+    Order,
+    Restarted,
+    Saved,
+)
 from .progress import Meter
-from .task import Advanced, Order, Restarted, Saved, perform
 
-OVERHEAD_SECONDS = 0.005  # of any run, for the estimate of the time left
-PREPARATION_SECONDS = 600  # for imports and compilation, before a timeout starts to count
+BATCH_SECONDS = 1.0  # at least
+TASKS_A_SECOND = 100  # at most; on a large cluster, batches grow to keep to it
+SAVE_SECONDS = 1.0  # between small shards
 MOST_FAILURES_SHOWN = 5
+CHECKPOINT_LOOKS = 5
 
 
-def missing_runs(grid: Grid, done: set[str]) -> Iterator[tuple[Combination, int]]:
-    """Longest first, so that no worker is left alone with a long one at the end."""
-    combinations = {combination.digest: combination for combination in grid.combinations}
-    for combination in sorted(combinations.values(), key=lambda combination: -combination.cost):
-        yield from ((combination, seed) for seed in grid.seeds if combination.run_id(seed) not in done)
+def batch_seconds(slots: int) -> float:
+    return max(BATCH_SECONDS, slots / TASKS_A_SECOND)
+
+
+@dataclass
+class Assignment:
+    """The runs that a task has yet to answer for."""
+
+    jobs: list[Job]
+    is_shared: bool
+    attempts: int = 0
+    timed: str | None = None  # the run whose timeout is counting
+    seconds: float = 0.0  # that its first run has told of
+
+    @property
+    def run_id(self) -> str:
+        return self.jobs[0][0].run_id(self.jobs[0][1])
 
 
 class Dispatcher:
-    def __init__(self, grid: Grid, folder: Folder, collector: Collector) -> None:
-        self._grid, self._folder, self._collector = grid, folder, collector
-        # Two labels may name the same runs.
-        self._labels = Counter(combination.digest for combination in grid.combinations)
-        self._active: dict[str, tuple[Combination, int]] = {}
-        self._checkpoints = set(run_ids(folder, layout.CHECKPOINTS))
-        self._old_failures = set(run_ids(folder, layout.FAILURES))
-        self._attempted: set[str] = set()
-        self._failures = 0
-        missing, work = 0, 0.0
-        for combination, _ in missing_runs(grid, collector.done):
-            missing, work = missing + self._labels[combination.digest], work + _cost(combination)
-        self.missing = missing
-        self._meter = Meter(grid.size, grid.size - missing, work)
+    def __init__(self, grid: Grid, store: Store, missing: np.ndarray) -> None:
+        """`missing` tells for each run of the grid, in order, whether to make it."""
+        self._grid, self._store = grid, store
+        self._backlog = Backlog(grid, missing.reshape(len(grid.combinations), -1))
+        self._checkpoints = set(checkpointed(store.folder))
+        self._backlog.alone |= self._checkpoints
+        self._active: dict[str, Assignment] = {}
+        self._failures, self._told_of_compiling = 0, False
+        self._next_save = 0.0
+        self._meter = Meter(grid.size, grid.size - int(missing.sum()), self._backlog.work)
 
-    def run(self, pool: Pool, order: Order) -> None:
-        run_here = self._grid.pickled_definitions if isinstance(pool, InProcess) else []
-        with own_changes_ignored(run_here), pool, self._meter:
-            for event in pool.run(perform, self._tasks(pool.share(order))):
-                self._handle(event)
-                self._meter.refresh()
-
-    def _tasks(self, order: object) -> Iterator[Task]:
-        for combination, seed in missing_runs(self._grid, self._collector.done):
-            run_id = combination.run_id(seed)
-            self._active[run_id] = combination, seed
-            arguments = partial(self._arguments, order, combination, seed)
-            yield Task(run_id, arguments, self._grid.timeout_seconds, PREPARATION_SECONDS)
-
-    def _arguments(self, order: object, combination: Combination, seed: int) -> tuple[Any, ...]:
-        run_id, state = combination.run_id(seed), None
-        if run_id in self._old_failures:
-            self._old_failures.remove(run_id)
-            self._folder.remove(layout.run_file(layout.FAILURES, run_id))
-        # A worker may have written a checkpoint and died before it could say so.
-        if run_id in self._checkpoints or run_id in self._attempted:
+    def run(self, pool: Pool) -> None:
+        grid, folder, is_here = self._grid, self._store.folder, isinstance(pool, InProcess)
+        timed = grid.timeout_seconds is not None
+        order = Order(folder.address, folder.place, grid.checkpoint_seconds, grid.sources, timed)
+        # In this process, no time passes for the launcher until the next run has something to say.
+        pause = 0 if is_here else min(SAVE_SECONDS, grid.checkpoint_seconds)
+        with own_changes_ignored(grid.pickled_definitions if is_here else []), pool, self._meter:
             try:
-                if saved := read_checkpoint(self._folder, run_id):
-                    header, state = saved
-                    self._checkpoints.add(run_id)
-                    self._meter.resume(run_id, _cost(combination), header["progress"], header["evaluations"])
-            except Damaged:
-                self._collector.on_damage(layout.run_file(layout.CHECKPOINTS, run_id))
-        self._attempted.add(run_id)
-        return order, combination, seed, state
+                for event in pool.run(_perform, self._tasks(pool, pool.share(order))):
+                    folder.raise_if_lost()
+                    self._handle(event)
+                    self._save_at_most_every(pause)
+                    self._meter.refresh()
+            except BaseException as error:
+                if not isinstance(error, StorageError):
+                    self._store.save()
+                raise
+            self._store.save()
+
+    def _tasks(self, pool: Pool, order: object) -> Iterator[Task | None]:
+        for key in map(str, count()):
+            seconds = min(batch_seconds(pool.slots), self._grid.checkpoint_seconds)
+            if not (jobs := self._backlog.take(seconds, pool.slots)):
+                yield None
+                continue
+            for combination, seed in jobs if self._store.failures else ():
+                self._store.forget_failure(combination.run_id(seed))
+            self._active[key] = assignment = Assignment(jobs, is_shared=len(jobs) > 1)
+            arguments = partial(self._arguments, order, assignment, seconds)
+            timeout, retried = self._grid.timeout_seconds, not assignment.is_shared
+            yield Task(key, arguments, timeout, PREPARATION_SECONDS, retried)
+
+    def _arguments(self, order: object, assignment: Assignment, seconds: float) -> tuple[Any, ...]:
+        assignment.attempts += 1
+        state = None
+        # A worker may have written a checkpoint and died before it could say so.
+        if assignment.jobs and (assignment.run_id in self._checkpoints or assignment.attempts > 1):
+            state = self._checkpoint(assignment)
+        return order, Batch(assignment.jobs, seconds, state)
+
+    def _checkpoint(self, assignment: Assignment) -> bytes | None:
+        folder, run_id = self._store.folder, assignment.run_id
+        try:
+            saved = read_checkpoint(folder, run_id)
+            for look in range(CHECKPOINT_LOOKS):
+                if saved is None and run_id in self._checkpoints:
+                    time.sleep(0.05 * 2**look)
+                    checkpointed(folder)  # NFS remembers that a name was missing, until it lists the folder
+                    saved = read_checkpoint(folder, run_id)
+        except Damaged:
+            self._store.set_aside(checkpoint_name(run_id))
+            saved = None
+        if saved is None:
+            self._checkpoints.discard(run_id)
+            return None
+        header, state = saved
+        self._checkpoints.add(run_id)
+        self._meter.resume(run_id, weight(assignment.jobs[0][0]), header["progress"], header["evaluations"])
+        return state
 
     def _handle(self, event: Event) -> None:
         match event:
+            case Tick(running):
+                self._meter.count_running(running)
             case Waiting(reason):
                 self._meter.say(f"waiting: {reason}")
-            case Message(run_id) | Failed(run_id) if run_id not in self._active:
-                pass  # a retry of a run whose result had already arrived
-            case Message(run_id, Advanced(share, evaluations)):
-                self._meter.advance(run_id, _cost(self._active[run_id][0]), share, evaluations)
-            case Message(run_id, Saved(subfolder, data)):
-                if data is not None:
-                    self._folder.write(layout.run_file(subfolder, run_id), data)
-                if subfolder == layout.CHECKPOINTS:
-                    self._checkpoints.add(run_id)
-                else:
-                    self._finish(run_id)
-            case Message(run_id, Restarted()):
-                self._meter.say(
-                    f"warning: the checkpoint of {self._describe(run_id)} no longer fits; it starts again."
+            case Message(key, item):
+                self._hear(self._active[key], item)
+            case Finished(key):
+                self._backlog.give_back(self._active.pop(key).jobs)
+            case Failed(key):
+                self._blame(self._active.pop(key), event)
+
+    def _hear(self, assignment: Assignment, item: Any) -> None:
+        match item:
+            case Ended():
+                self._receive(assignment, item)
+            case Began(_, run_id):
+                assignment.timed = run_id
+            case Compiling() if not self._told_of_compiling:
+                self._told_of_compiling = True
+                self._meter.say("compiling the optimizers and functions; later launches reuse them")
+            case Advanced(share, evaluations, seconds):
+                assignment.seconds += seconds
+                self._meter.advance(
+                    assignment.run_id, weight(assignment.jobs[0][0]), share, evaluations, seconds
                 )
-            case Message(_, Failure() as failure):
-                self._fail(failure)
-            case Failed(run_id, cause, traceback):
-                self._fail(Failure(run_id, cause, traceback))
+            case Saved(data):
+                if data is not None:
+                    self._store.folder.write(checkpoint_name(assignment.run_id), data)
+                self._checkpoints.add(assignment.run_id)
+            case Restarted():
+                run = _describe(assignment.jobs[0])
+                self._meter.say(f"warning: the checkpoint of {run} no longer fits; it starts again.")
 
-    def _finish(self, run_id: str) -> None:
-        row = self._collector.add(run_id)
-        if row is None:
-            self._fail(Failure(run_id, "its result did not read back whole; check the storage", ""))
-            return
-        combination = self._retire(run_id)
-        self._meter.finish(
-            run_id, _cost(combination), row["evaluations"][0].as_py(), self._labels[combination.digest]
-        )
-        if run_id in self._checkpoints:
-            self._checkpoints.remove(run_id)
-            self._folder.remove(layout.run_file(layout.CHECKPOINTS, run_id))
+    def _receive(self, assignment: Assignment, ended: Ended) -> None:
+        jobs, over = assignment.jobs, len(ended.seconds)
+        kept = over + ended.keeps_next
+        assignment.jobs = jobs[over:kept]
+        self._backlog.give_back(jobs[kept:])
+        if ended.parcel:
+            self._store.add(ended.parcel)
+        failures = {failure.run_id: failure for failure in ended.failures}
+        for job, evaluations, seconds in zip(jobs, ended.evaluations, ended.seconds, strict=False):
+            combination, run_id = job[0], job[0].run_id(job[1])
+            if run_id in failures:
+                self._fail(job, failures[run_id])
+                continue
+            labels = self._backlog.labels[combination.digest]
+            self._meter.finish(run_id, weight(combination), evaluations, seconds, labels)
+            if run_id in self._checkpoints:
+                self._checkpoints.remove(run_id)
+                self._store.forget_checkpoint(run_id)
+        for combination, runs in groupby(zip(jobs, ended.seconds, strict=False), lambda pair: pair[0][0]):
+            self._backlog.learn(combination, [assignment.seconds + seconds for _, seconds in runs])
 
-    def _fail(self, failure: Failure) -> None:
-        write_failure(self._folder, failure)
+    def _blame(self, assignment: Assignment, failed: Failed) -> None:
+        """A run fails only for what it did itself. Where the culprit is not known, each is tried alone."""
+        jobs = {combination.run_id(seed): (combination, seed) for combination, seed in assignment.jobs}
+        if not assignment.is_shared:
+            culprit = next(iter(jobs), None)
+        else:
+            culprit = assignment.timed if failed.timed_out else None
+        if culprit in jobs:
+            self._fail(jobs.pop(culprit), Failure(culprit, failed.cause, failed.traceback))
+        else:
+            self._backlog.alone.update(jobs)
+        self._backlog.give_back(list(jobs.values()))
+
+    def _fail(self, job: Job, failure: Failure) -> None:
+        self._store.add_failure(failure)
         self._failures += 1
         if self._failures <= MOST_FAILURES_SHOWN:
-            self._meter.say(f"failed: {self._describe(failure.run_id)}: {failure.cause}")
-        combination = self._retire(failure.run_id)
-        self._meter.fail(failure.run_id, _cost(combination), self._labels[combination.digest])
+            self._meter.say(f"failed: {_describe(job)}: {failure.cause}")
+        self._meter.fail(failure.run_id, weight(job[0]), self._backlog.labels[job[0].digest])
 
-    def _retire(self, run_id: str) -> Combination:
-        self._attempted.discard(run_id)
-        return self._active.pop(run_id)[0]
-
-    def _describe(self, run_id: str) -> str:
-        combination, seed = self._active[run_id]
-        function = f"{combination.function.label}, {combination.dimension}-D"
-        return f"{combination.algorithm.label} on {function}, seed {seed}"
+    def _save_at_most_every(self, seconds: float) -> None:
+        """After a quiet spell, what arrives is saved at once."""
+        if self._store.has_unsaved and time.monotonic() >= self._next_save:
+            self._store.save(in_passing=True)
+            self._next_save = time.monotonic() + seconds
 
 
-def _cost(combination: Combination) -> float:
-    return combination.cost + OVERHEAD_SECONDS
+def _perform(*arguments: Any) -> Iterator[Any]:
+    """Only a worker needs the compiler."""
+    from .task import perform
+
+    return perform(*arguments)
+
+
+def _describe(job: Job) -> str:
+    combination, seed = job
+    function = f"{combination.function.label}, {combination.dimension}-D"
+    return f"{combination.algorithm.label} on {function}, seed {seed}"

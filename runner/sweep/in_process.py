@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from types import FrameType
 from typing import Any, Self
 
-from ..cluster import Event, Failed, Finished, Message, Task
+from ..cluster import Event, Finished, Lap, Message, Task
 from ..run.interrupts import interrupt
 from .alarm import new_alarm
 
@@ -19,6 +19,8 @@ class _Overdue(BaseException):
 
 class InProcess:
     """A `Pool` whose one worker is the calling thread."""
+
+    slots = 1
 
     def __init__(self) -> None:
         self._stopped = self._in_task = False
@@ -38,27 +40,30 @@ class InProcess:
             self._alarm.set(GRACE_SECONDS)
         self._stopped = True
 
-    def run(self, function: Callable[..., Iterable[Any]], tasks: Iterable[Task]) -> Iterator[Event]:
+    def run(self, function: Callable[..., Iterable[Any]], tasks: Iterable[Task | None]) -> Iterator[Event]:
         for task in tasks:
-            if self._stopped:
+            if self._stopped or task is None:
                 return
             try:
                 yield from self._messages(task, iter(function(lambda: self._stopped, *task.arguments())))
                 yield Finished(task.key)
             except _Overdue:
                 if not self._stopped:
-                    yield Failed(task.key, f"timed out after {task.timeout:g} s", "")
+                    yield task.timed_out()
 
     def _messages(self, task: Task, items: Iterator[Any]) -> Iterator[Message]:
-        left, preparation = task.timeout or math.inf, task.preparation
-        while left > 0:  # a function may have used the alarm for itself
-            began = time.monotonic()
-            item = self._next(items, left + preparation)
-            if item is None:
-                return
-            left, preparation = left - (0 if preparation else time.monotonic() - began), 0
-            yield Message(task.key, item)
-        raise _Overdue
+        limit = task.timeout or math.inf
+        left = limit + task.preparation
+        try:
+            while left > 0:  # a function may have used the alarm for itself
+                began = time.monotonic()
+                if (item := self._next(items, left)) is None:
+                    return
+                left = limit + item.allowance if isinstance(item, Lap) else left - (time.monotonic() - began)
+                yield Message(task.key, item)
+            raise _Overdue
+        finally:
+            getattr(items, "close", lambda: None)()
 
     def _next(self, items: Iterator[Any], seconds: float) -> Any:
         """The alarm is off while the launcher handles an item, so it never breaks into the store."""

@@ -1,8 +1,5 @@
 """Keep a grid and its plug-ins with the results, and get them back."""
 
-import platform
-from contextlib import suppress
-from importlib import metadata
 from pathlib import PurePath
 from typing import Any
 
@@ -11,24 +8,12 @@ from ..grid import Document, Grid, build_grid
 from ..grid.entries import Entry
 from ..plugins.bundle import Bundle
 from ..plugins.catalog import is_defined_here
+from ..run.machine import PACKAGES, versions_of
 from ..run.spec import Part
 from ..settings.values import key_spelling, listed
 from ..store import layout, schema
 from ..store.folder import Folder
 from ..store.manifest import Manifest, require_manifest, write_manifest
-
-PACKAGES = (
-    "swarm-runner",
-    "numpy",
-    "numba",
-    "llvmlite",
-    "scipy",
-    "pyarrow",
-    "ray",
-    "cmaes",
-    "optproblems",
-    "ioh",
-)
 
 
 def keep_grid(folder: Folder, grid: Grid) -> Manifest:
@@ -48,7 +33,7 @@ def keep_grid(folder: Folder, grid: Grid) -> Manifest:
         "floor": grid.floor,
         "grid": data,
         "grid_text": text,
-        "versions": _versions(),
+        "versions": versions_of(*PACKAGES, "pyarrow", "ray"),
         "plugins": [{"entry": b.entry, "digest": b.digest, "files": sorted(b.files)} for b in grid.bundles],
         "defined_in_python": [
             source.name for source in grid.sources.values() if not isinstance(source.origin, Bundle | None)
@@ -98,14 +83,6 @@ def _without_paths(document: Document) -> tuple[dict[str, Any], str | None]:
             for path, name in zip(paths, data[key], strict=True):
                 text = text and text.replace(path, name)
     return data, text
-
-
-def _versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
-    for package in PACKAGES:
-        with suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
-    return versions
 
 
 def _describe_algorithm(entry: Entry, part: Part) -> dict[str, Any]:

@@ -6,27 +6,36 @@ import signal
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, NoReturn
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from ..cluster import Pool, RayPool
-from ..errors import InputError, Interrupted
+from ..errors import InputError, Interrupted, StorageError
 from ..grid import Grid
 from ..plugins.pickling import check_definitions
-from ..results import Results
 from ..run.interrupts import on_main_thread
 from ..store import layout
 from ..store.claim import claimed
-from ..store.files import table_bytes
+from ..store.collector import Collector
 from ..store.folder import Folder
 from ..store.manifest import plan_of
+from ..store.parquet import table_bytes
 from ..store.reader import assemble
+from ..store.store import Store
 from .dispatch import Dispatcher
 from .in_process import InProcess
-from .kept_grid import keep_grid
-from .task import Order
+from .kept_grid import keep_grid, recall_grid
 from .upgrade import redone_runs
 
+if TYPE_CHECKING:
+    from ..analysis import Comparison
+
 CLUSTER_MEMORY = 2**40  # the launcher cannot see the nodes' memory before it joins
+ROUNDS = 3  # of making runs, since collecting them may show that a shard is damaged
+LAST_PATIENCE_SECONDS = 3  # with the storage, once asked to stop
 
 
 def memory_limit(address: str | None) -> int | None:
@@ -38,47 +47,79 @@ def folder_for(grid: Grid, out: str | os.PathLike[str] | None) -> Folder:
     return Folder(f"results/{safe_name}" if out is None else out)
 
 
-def run_sweep(grid: Grid, folder: Folder, workers: int | None = None, address: str | None = None) -> Results:
+def resume_sweep(location: str | os.PathLike[str], workers: int | None, address: str | None) -> "Comparison":
+    folder = Folder(location)
+    return run_sweep(recall_grid(folder, memory_limit(address)), folder, workers, address)
+
+
+def run_sweep(
+    grid: Grid, folder: Folder, workers: int | None = None, address: str | None = None
+) -> "Comparison":
     """Raises `Interrupted`, with everything saved, on Ctrl-C or SIGTERM."""
     if workers is not None and (workers < 0 or (workers == 0 and address)):
         raise InputError("workers must be 1 or more, or else 0, with no address, to run in this process.")
     check_definitions(grid.pickled_definitions, in_process=workers == 0)
     pool: Pool = InProcess() if workers == 0 else RayPool(address, workers)
-    with claimed(folder) as (collector, token), _on_interrupt(pool.stop) as interrupted:
-        manifest = keep_grid(folder, grid)
-        plan = plan_of(manifest)
 
-        dispatcher = Dispatcher(grid, folder, collector)
-        if dispatcher.missing:
-            for note in redone_runs(grid, folder, collector.done):
-                print(note, file=sys.stderr)
-            print(f"{grid.name}: {dispatcher.missing:,} of {grid.size:,} runs to do", file=sys.stderr)
-            folder.remove(layout.TESTS)
-            if collector.done:
-                collector.fold(plan)  # so that runs.parquet never shows an earlier grid
-            timed = grid.timeout_seconds is not None
-            dispatcher.run(pool, Order(folder.address, token, grid.checkpoint_seconds, grid.sources, timed))
-        results = Results.of(assemble(folder, manifest, plan, collector.fold(plan)))
-        if not interrupted:
-            folder.write(layout.TESTS, table_bytes(results.tests))
-    if interrupted:
-        raise Interrupted(folder.location)
-    return results
+    manifest = None
+
+    def break_off() -> NoReturn:
+        """Until the grid is kept, there is nothing to resume."""
+        raise Interrupted(folder.location) if manifest else KeyboardInterrupt
+
+    # While no run is under way there is nothing to save, and the store is whole at every moment.
+    with _on_signal(break_off), claimed(folder) as store:
+        manifest = keep_grid(store.folder, grid)
+        plan = plan_of(manifest)
+        collector = Collector(store, manifest, plan)
+        missing = ~store.inventory.holds(plan["run_id"])
+        for note in redone_runs(grid, store.inventory) if missing.any() else ():
+            print(note, file=sys.stderr)
+        for _ in range(ROUNDS):
+            if missing.any():
+                print(f"{grid.name}: {missing.sum():,} of {grid.size:,} runs to do", file=sys.stderr)
+                collector.withdraw_outdated()
+                if not _dispatch(Dispatcher(grid, store, missing), pool, store):
+                    collector.collect_if_quick()
+                    break_off()
+            collector.collect()
+            if not (missing := _neither_done_nor_failed(store, plan)).any():
+                break
+        else:
+            raise StorageError(f"what is written to {folder.location} does not read back. Check the storage.")
+
+        from ..analysis import TESTED_COLUMNS, Comparison
+
+        comparison = Comparison(assemble(store.inventory, manifest, plan, store.failures, TESTED_COLUMNS))
+        store.folder.write(layout.TESTS, table_bytes(comparison.tests()))
+    return comparison
+
+
+def _dispatch(dispatcher: Dispatcher, pool: Pool, store: Store) -> bool:
+    """Return whether it came to its end without being asked to stop."""
+    requests = []
+
+    def stop() -> None:
+        requests.append(True)
+        store.folder.patience = LAST_PATIENCE_SECONDS
+        pool.stop()
+
+    with _on_signal(stop):
+        dispatcher.run(pool)
+    return not requests
+
+
+def _neither_done_nor_failed(store: Store, plan: pa.Table) -> np.ndarray:
+    failed = pc.is_in(plan["run_id"], pa.array(list(store.failures), pa.string()))
+    return ~store.inventory.holds(plan["run_id"]) & ~np.asarray(failed, bool)
 
 
 @contextmanager
-def _on_interrupt(stop: Callable[[], None]) -> Iterator[list[int]]:
-    """Turn SIGINT and SIGTERM into a request to stop. Yields the signals received."""
-    received: list[int] = []
-
-    def handle(number: int, _: Any) -> None:
-        received.append(number)
-        stop()
-
+def _on_signal(react: Callable[[], None]) -> Iterator[None]:
     numbers = (signal.SIGINT, signal.SIGTERM) if on_main_thread() else ()
-    previous = {number: signal.signal(number, handle) for number in numbers}
+    previous = {number: signal.signal(number, lambda *_: react()) for number in numbers}
     try:
-        yield received
+        yield
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler or signal.SIG_DFL)

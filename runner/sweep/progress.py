@@ -17,6 +17,8 @@ class Meter:
     def __init__(self, total: int, done: int, work: float) -> None:
         self._total, self._done, self._failed = total, done, 0
         self._work, self._worked, self._evaluations = work, 0.0, 0
+        self._seconds = 0.0  # that workers have spent on what is worked, without compilation
+        self._running = 1.0
         self._reached: dict[str, tuple[float, int]] = {}
         self._began = self._shown = time.monotonic()
         self._console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
@@ -45,14 +47,15 @@ class Meter:
             self._work -= cost * share
             self._reached[run_id] = share, evaluations
 
-    def advance(self, run_id: str, cost: float, share: float, evaluations: int) -> None:
+    def advance(self, run_id: str, cost: float, share: float, evaluations: int, seconds: float) -> None:
+        self._seconds += seconds
         share_before, evaluations_before = self._reached.get(run_id, (0.0, 0))
         self._worked += cost * (share - share_before)
         self._evaluations += evaluations - evaluations_before
         self._reached[run_id] = share, evaluations
 
-    def finish(self, run_id: str, cost: float, evaluations: int, runs: int) -> None:
-        self.advance(run_id, cost, 1.0, evaluations)
+    def finish(self, run_id: str, cost: float, evaluations: int, seconds: float, runs: int) -> None:
+        self.advance(run_id, cost, 1.0, evaluations, seconds)
         del self._reached[run_id]
         self._done += runs
 
@@ -60,14 +63,25 @@ class Meter:
         self._work -= cost * (1 - self._reached.pop(run_id, (0.0, 0))[0])
         self._failed += runs
 
+    def count_running(self, tasks: int) -> None:
+        """The count dips between two tasks, so a fall is followed slowly."""
+        self._running = max(1, tasks, 0.98 * self._running)
+
+    @property
+    def seconds_left(self) -> float | None:
+        """From the time that runs have taken. So neither compiling nor waiting for a CPU counts."""
+        if self._worked <= 0:
+            return None
+        return max(0.0, self._work - self._worked) * self._seconds / self._worked / self._running
+
     def refresh(self) -> None:
         now = time.monotonic()
         if now - self._shown < (0.1 if self._on_terminal else LINE_SECONDS):
             return
         self._shown, text = now, self._summary()
         share = min(1.0, self._worked / self._work) if self._work > 0 else 1.0
-        if share > 0:
-            text += f", {duration((now - self._began) * (1 - share) / share)} left"
+        if (left := self.seconds_left) is not None:
+            text += f", {duration(left)} left"
         if self._on_terminal:
             self._bar.update(self._task, description=text, completed=share)
         else:

@@ -1,184 +1,191 @@
-"""The task that a worker runs: one run, from its checkpoint if it has one, to its Parquet file."""
+"""The task that a worker runs: a batch of runs in turn, to their rows as Parquet.
 
-import json
+A run that turns out to be long gives the rest of the batch back, and goes on alone, with checkpoints.
+"""
+
 import time
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, suppress
-from copy import deepcopy
-from dataclasses import dataclass
+from contextlib import ExitStack, closing, suppress
 from functools import lru_cache, partial
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
+from ..compiler.watch import NotCompiled, cached_only, working_seconds
 from ..errors import InputError, StorageError
-from ..plugins.catalog import Source
-from ..plugins.functions import UserFunction
 from ..plugins.tracebacks import cause_of, traceback_of
 from ..run.children import child_witness
-from ..run.interrupts import watched
-from ..run.spec import Combination, Stop
-from ..settings.parameters import configure
-from ..store import layout
-from ..store.files import checkpoint_bytes, row_bytes
+from ..run.interrupts import raise_caught, watched
+from ..run.loop import Run
+from ..run.spec import Combination
+from ..run.threads import one_thread
+from ..store.checkpoints import checkpoint_bytes, checkpoint_name
 from ..store.folder import Folder
+from ..store.held_folder import HeldFolder
 from ..store.run_set import Failure
+from ..store.shards import Parcel
+from .messages import PREPARATION_SECONDS, Advanced, Batch, Began, Compiling, Ended, Order, Restarted, Saved
+from .workbench import Workbench
 
-REPORT_SECONDS = 0.5
+OVERTIME = 2  # times the seconds that a batch is meant to take
+REPORT_SECONDS = 0.5  # at least
 
-
-@dataclass(frozen=True)
-class Order:
-    """What all the tasks of one launch share."""
-
-    location: str
-    token: bytes
-    checkpoint_seconds: float
-    sources: dict[tuple[Any, str], Source]
-    timed: bool = False  # whether runs have a timeout, which must not count compilation
+Item = Began | Compiling | Ended | Advanced | Saved | Restarted
 
 
-@dataclass(frozen=True)
-class Ready:
-    """Imports and compilation are over."""
-
-
-@dataclass(frozen=True)
-class Advanced:
-    share: float
-    evaluations: int
-
-
-@dataclass(frozen=True)
-class Saved:
-    """A checkpoint or a result. `data` is there if the worker could not write it itself."""
-
-    subfolder: str
-    data: bytes | None
-
-
-@dataclass(frozen=True)
-class Restarted:
-    """The checkpoint was whole, but does not fit this version of the algorithm."""
-
-
-def perform(
-    stopping: Callable[[], bool], order: Order, combination: Combination, seed: int, checkpoint: bytes | None
-) -> Iterator[Ready | Advanced | Saved | Restarted | Failure]:
-    def advance(items: Iterator[Any]) -> Any:
-        try:
-            return next(items, None)
-        except (Exception, SystemExit) as error:
-            # Ctrl-C also ends the programs that a function has started, which is no fault of the run.
-            return (
-                None
-                if stopping()
-                else Failure(combination.run_id(seed), cause_of(error), traceback_of(error))
-            )
-
-    with closing(_perform(stopping, order, combination, seed, checkpoint)) as items:
-        while item := watched(partial(advance, items)):
+def perform(stopping: Callable[[], bool], order: Order, batch: Batch) -> Iterator[Item]:
+    with closing(_Shift(stopping, order, batch).items()) as items:
+        while item := watched(partial(next, items, None)):
             yield item
 
 
-def _perform(
-    stopping: Callable[[], bool], order: Order, combination: Combination, seed: int, checkpoint: bytes | None
-) -> Generator[Ready | Advanced | Saved | Restarted]:
-    from ..run.loop import Run
-    from ..run.threads import one_thread
+class _Shift:
+    def __init__(self, stopping: Callable[[], bool], order: Order, batch: Batch) -> None:
+        self._stopping, self._order, self._batch = stopping, order, batch
+        self._deadline = time.monotonic() + OVERTIME * batch.seconds
+        self._is_last = len(batch.jobs) == 1  # whether the run in hand is the only one left to this task
+        self._rows: list[dict[str, Any]] = []
+        self._failures: list[Failure] = []
+        self._evaluations: list[int] = []
+        self._seconds: list[float] = []
+        self._counted = self._set_up_seconds = 0.0
 
-    run_id, options = combination.run_id(seed), combination.function_options(seed)
-    algorithm_source = order.sources["algorithm", combination.algorithm.name]
-    function_source = order.sources["function", combination.function.name]
-    with function_source.open() as function, algorithm_source.open() as kind:
-        held = _generators(function_source, seed) | _generators(algorithm_source, seed)
+    def items(self) -> Generator[Item]:
+        for combination, jobs in groupby(self._batch.jobs, itemgetter(0)):
+            if not (yield from self._series(combination, [seed for _, seed in jobs])):
+                break
+        if self._order.timed:
+            yield Began(PREPARATION_SECONDS, "")  # what follows is no run's time
+        yield self._ended(keeps_next=False)
 
-        def new_run() -> Run:
-            algorithm = configure(kind, combination.algorithm.given, combination.dimension)
-            return Run(
-                algorithm,
-                function.build(combination.dimension, deepcopy(options)),
-                combination.stop,
-                seed,
-                held,
-            )
+    def _series(self, combination: Combination, seeds: list[int]) -> Generator[Item, None, bool]:
+        """Return whether to go on."""
+        with ExitStack() as stack:
+            bench = None
+            for seed in seeds:
+                self._counted, run_id = working_seconds(), combination.run_id(seed)
+                try:
+                    bench = bench or (yield from self._prepare(stack, combination, seed))
+                    if (row := (yield from self._run(bench, seed))) is None:
+                        return False
+                    self._rows.append(row)
+                    self._evaluations.append(row["evaluations"])
+                except (Exception, SystemExit) as error:
+                    raise_caught()
+                    # Ctrl-C also ends the programs that a function has started, which is no fault of the run.
+                    if self._stopping():
+                        return False
+                    self._failures.append(Failure(run_id, cause_of(error), traceback_of(error)))
+                    self._evaluations.append(0)
+                self._seconds.append(self._lap())
+                if self._is_last or self._stopping() or time.monotonic() > self._deadline:
+                    return False
+        return True
 
-        run = new_run()
-        if order.timed:
-            if algorithm_source.origin is None:
-                _compile(run.algorithm, combination.dimension)
-            yield Ready()
-        if checkpoint:
-            try:
-                run.restore(checkpoint)
-            except (LookupError, AttributeError, TypeError, ValueError):
-                run = new_run()
-                yield Restarted()
+    def _prepare(
+        self, stack: ExitStack, combination: Combination, seed: int
+    ) -> Generator[Item, None, Workbench]:
+        if self._order.timed:
+            yield Began(PREPARATION_SECONDS, combination.run_id(seed))
+        bench = stack.enter_context(Workbench.open(self._order, combination))
+        try:
+            with cached_only():
+                bench.warm_up(seed)
+        except NotCompiled:
+            yield Compiling()
+            bench.warm_up(seed)
+        self._lap()
+        self._set_up_seconds = PREPARATION_SECONDS
+        return bench
+
+    def _run(self, bench: Workbench, seed: int) -> Generator[Item, None, dict[str, Any] | None]:
+        """Return its row, or None if it was stopped."""
+        run = yield from self._set_up(bench, seed)
+        run_id = bench.combination.run_id(seed)
         saved = reported = time.monotonic()
-        had_a_child = child_witness()
+        had_a_child = child_witness() if bench.has_own_function else lambda: False
 
         def tainted() -> bool:
             """Ctrl-C also ends a function's simulator, and the function may then make up a value."""
-            return function_source.origin is not None and stopping() and had_a_child()
+            return self._stopping() and had_a_child()
 
         with one_thread():
             while not run.advance():
-                stop, now = stopping(), time.monotonic()
+                stop, now = self._stopping(), time.monotonic()
                 if stop and tainted():
-                    return
-                if stop or now - saved >= order.checkpoint_seconds:
-                    data = checkpoint_bytes(run_id, run.save(), run.share, run.evaluator.evaluations)
-                    yield _deliver(order, layout.CHECKPOINTS, run_id, data)
+                    return None
+                saves = stop or now - saved >= self._order.checkpoint_seconds
+                reports = now - reported >= max(REPORT_SECONDS, self._batch.seconds / 2)
+                if not self._is_last and (saves or reports or now > self._deadline):
+                    self._is_last = True
+                    yield self._ended(keeps_next=True)
+                if saves:
+                    yield self._save(run_id, run)
                     saved = time.monotonic()
                 if stop:
-                    return
-                if now - reported >= REPORT_SECONDS:
-                    yield Advanced(run.share, run.evaluator.evaluations)
+                    return None
+                if reports:
+                    yield Advanced(run.share, run.evaluator.evaluations, self._lap())
                     reported = now
-    if tainted():
-        return
-    row = run.outcome() | {
-        "run_id": run_id,
-        "algorithm": combination.algorithm.label,
-        "function": combination.function.label,
-        "dimension": combination.dimension,
-        "seed": seed,
-        "algorithm_name": combination.algorithm.name,
-        "function_name": combination.function.name,
-        "parameters": json.dumps(combination.algorithm.settings, sort_keys=True),
-        "function_options": json.dumps(options, sort_keys=True),
-    }
-    yield _deliver(order, layout.FINISHED, run_id, row_bytes(row))
+        return None if tainted() else bench.row(run, seed)
 
+    def _set_up(self, bench: Workbench, seed: int) -> Generator[Item, None, Run]:
+        """A timeout does not count this. One message a run is enough where it is known to take no time."""
+        timed, run_id = self._order.timed, bench.combination.run_id(seed)
+        is_quick = self._set_up_seconds < REPORT_SECONDS / 100
+        if timed:
+            yield Began(0 if is_quick else PREPARATION_SECONDS, run_id)
+        began = time.monotonic()
+        run = bench.new_run(seed)
+        self._set_up_seconds = time.monotonic() - began
+        if timed and not is_quick:
+            yield Began(0, run_id)
+        if self._batch.checkpoint:
+            try:
+                run.restore(self._batch.checkpoint)
+            except (LookupError, AttributeError, TypeError, ValueError):
+                run = bench.new_run(seed)
+                yield Restarted()
+        return run
 
-def _generators(source: Source, seed: int) -> dict[Any, Any]:
-    if source.origin is None:
-        return {}
-    from ..plugins.generators import for_run
+    def _save(self, run_id: str, run: Run) -> Saved:
+        data = checkpoint_bytes(run_id, run.save(), run.share, run.evaluator.evaluations)
+        if folder := _visible_folder(self._order.location, self._order.lease):
+            with suppress(StorageError):  # the launcher tries in turn, and says what is wrong
+                folder.write(checkpoint_name(run_id), data)
+                return Saved(None)
+        return Saved(data)
 
-    with source.defined() as definition:
-        return for_run(definition, seed)
+    def _ended(self, keeps_next: bool) -> Ended:
+        ended = Ended(self._parcel(), self._failures, self._evaluations, self._seconds, keeps_next)
+        self._rows, self._failures, self._evaluations, self._seconds = [], [], [], []
+        return ended
 
+    def _parcel(self) -> Parcel | None:
+        try:
+            return Parcel.of_rows(self._rows) if self._rows else None
+        except (TypeError, ValueError, OverflowError):  # a plug-in has put something odd into a row
+            rows = list(filter(self._is_storable, self._rows))
+            return Parcel.of_rows(rows) if rows else None
 
-@lru_cache(maxsize=256)
-def _compile(algorithm: Any, dimension: int) -> None:
-    """One generation on a function that costs nothing."""
-    from ..run.loop import Run
+    def _is_storable(self, row: dict[str, Any]) -> bool:
+        try:
+            return bool(Parcel.of_rows([row]))
+        except (TypeError, ValueError, OverflowError) as error:
+            self._failures.append(Failure(row["run_id"], cause_of(error), traceback_of(error)))
+            return False
 
-    level = UserFunction("level", lambda x: x[:, 0], 0, 1, vectorized=True)
-    Run(algorithm, level.build(dimension, {}), Stop(1, "generations"), 0).finish()
-
-
-def _deliver(order: Order, subfolder: str, run_id: str, data: bytes) -> Saved:
-    if folder := _visible_folder(order.location, order.token):
-        with suppress(StorageError):  # the launcher tries in turn, and says what is wrong
-            folder.write(layout.run_file(subfolder, run_id), data)
-            return Saved(subfolder, None)
-    return Saved(subfolder, data)
+    def _lap(self) -> float:
+        """The working time that no message has counted yet."""
+        before, self._counted = self._counted, working_seconds()
+        return self._counted - before
 
 
 @lru_cache(maxsize=4)
-def _visible_folder(location: str, token: bytes) -> Folder | None:
-    """The launcher's own folder, and not just one at the same path, has this launch's token."""
+def _visible_folder(location: str, lease: str) -> HeldFolder | None:
+    """A worker writes under the launcher's lease, so it too can change nothing once that is lost."""
     with suppress(StorageError, InputError):
-        folder = Folder(location)
-        return folder if folder.read(layout.MARKER) == token else None
+        folder = HeldFolder(Folder(location).impatient(), lease)
+        folder.confirm()
+        return folder
     return None

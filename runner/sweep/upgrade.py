@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+import pyarrow as pa
+
 from ..grid import Grid
-from ..store import layout
-from ..store.files import run_ids
-from ..store.folder import Folder
+from ..store.checkpoints import checkpointed
+from ..store.inventory import Inventory
+from ..store.manifest import held_among
 
 WHY = {
     "clamp": "lets it stick to a wall of the range",
@@ -16,20 +18,25 @@ WHY = {
 }
 
 
-def redone_runs(grid: Grid, folder: Folder, done: set[str]) -> Iterator[str]:
+def redone_runs(grid: Grid, inventory: Inventory) -> Iterator[str]:
     """A note for each algorithm whose runs are stored, whole or begun, under its former default only."""
-    stored = done.union(run_ids(folder, layout.CHECKPOINTS))
-    if not stored:
+    done = inventory.ids
+    stored = pa.chunked_array([*done.chunks, checkpointed(inventory.folder)], pa.string())
+    if not len(stored):
         return
     former = _former_bounds(grid)
-    counts: Counter[tuple[str, str, str]] = Counter()
+    changes, now, before = [], [], []
     for combination in grid.combinations:
         part, old = combination.algorithm, former[combination.algorithm.name]
         if old and "bounds" not in part.given and part.settings["bounds"] != old:
-            before = replace(combination, algorithm=replace(part, settings=part.settings | {"bounds": old}))
-            counts[part.name, old, part.settings["bounds"]] += sum(
-                combination.run_id(seed) not in done and before.run_id(seed) in stored for seed in grid.seeds
-            )
+            changes.append((part.name, old, part.settings["bounds"]))
+            now.append(combination.digest)
+            earlier = replace(part, settings=part.settings | {"bounds": old})
+            before.append(replace(combination, algorithm=earlier).digest)
+    redone = held_among(stored, before, grid.seeds) & ~held_among(done, now, grid.seeds)
+    counts: Counter[tuple[str, str, str]] = Counter()
+    for change, count in zip(changes, redone.sum(axis=1).tolist(), strict=True):
+        counts[change] += count
     for (name, old, new), count in (+counts).items():
         yield (
             f'note: {name} now has bounds = "{new}" by default, since "{old}" {WHY[old]}. So its stored runs '

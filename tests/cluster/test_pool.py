@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from runner.cluster import Failed, Finished, Message, RayPool, Task, Tick, scheduler
+from runner.cluster import Failed, Finished, Lap, Message, RayPool, Task, Tick, scheduler
 from support import tasks
 
 pytestmark = pytest.mark.slow
@@ -107,7 +107,7 @@ def test_crashes_are_retried_with_fresh_arguments_and_harm_no_other_task(pool):
 def test_a_timeout_kills_the_task_and_counts_neither_the_queue_nor_a_slow_launcher(pool):
     stuck = [task(key, "sleep", 1000, timeout=3) for key in "ab"]
     events = list(pool.run(tasks.act, [*stuck, task("queued", "fine", timeout=2)]))
-    assert story(events, "a")[-1] == Failed("a", "timed out after 3 s", "")
+    assert story(events, "a")[-1] == Failed("a", "timed out after 3 s", "", timed_out=True)
     assert story(events, "queued")[-1] == Finished("queued")
 
     events = []
@@ -116,6 +116,22 @@ def test_a_timeout_kills_the_task_and_counts_neither_the_queue_nor_a_slow_launch
         if event == Message("quick", 0):
             time.sleep(2)
     assert story(events, "quick")[-1] == Finished("quick")
+
+
+def test_each_lap_has_the_whole_timeout(pool):
+    events = list(pool.run(tasks.laps, [task("a", 3, 0.5, timeout=1.2)]))
+    assert story(events, "a") == [*[Message("a", Lap(0))] * 3, Finished("a")]
+
+
+def test_a_task_may_decline_retries_and_others_may_follow_from_its_failure(pool):
+    queue = [Task("a", lambda: ("crash",), retried=False)]
+    events = []
+    for event in pool.run(tasks.act, iter(lambda: queue.pop() if queue else None, "never")):
+        events.append(event)
+        if isinstance(event, Failed):
+            queue.append(task("b", "fine"))
+    assert story(events, "a").count(Message("a", "began")) <= 1
+    assert story(events, "b")[-1] == Finished("b")
 
 
 def test_a_killed_idle_worker_fails_nothing(pool):

@@ -155,9 +155,9 @@ def test_merging_keeps_local_runs_and_can_be_repeated(tmp_path):
     sweep(here, seeds=[7])
     own = sweep(here, seeds=[1, 3]).runs
     for _ in range(2):
-        merged = bring(there, here).runs
+        bring(there, here)
         assert rows(here) == rows(there)
-        assert merged["seconds"][1] == own["seconds"][0]
+        assert runner.load(here).runs["seconds"][1] == own["seconds"][0]
     everything = runner.launch(
         SMALL | {"seeds": [0, 1, 2, 3, 7]}, here, address="127.0.0.1:1"
     )  # needs no Ray

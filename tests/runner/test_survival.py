@@ -145,7 +145,7 @@ main()
 
 
 @pytest.mark.parametrize(
-    "moment", ["os.rename /runs.parquet 1", "os.remove .parquet 5", "os.rename /tests.parquet 1"]
+    "moment", ["os.rename /runs.parquet 1", "os.rename /.collected 1", "os.rename /tests.parquet 1"]
 )
 def test_a_kill_during_collection(campaign, out, moment):
     program = (sys.executable, "-P", "-c", KILLED_AT, moment)
@@ -155,7 +155,7 @@ def test_a_kill_during_collection(campaign, out, moment):
     assert_resumes(campaign, out)
     assert campaign.evaluated() == 0
     assert (out / "tests.parquet").exists()
-    assert not [*out.glob("runs/*"), *out.glob(".*.tmp")]
+    assert not list(out.glob(".leases/*"))
 
 
 TROUBLE = """

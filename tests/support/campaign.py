@@ -11,9 +11,10 @@ from pathlib import Path
 import pyarrow.parquet as pq
 
 from runner.errors import InputError
-from runner.store.reader import read_results, status_of
+from runner.store.reader import read_results, read_status
 
 from .nodes import kill_marked, marking, until
+from .sweeps import timeless
 
 RUNNER = Path(sys.executable).with_name("runner")
 BUDGET, WATCHED_RUNS = 20_000, 4
@@ -83,12 +84,12 @@ def finish(process, expect=0):
 
 def rows(location):
     """Every stored bit but the time taken; repr tells any two floats apart."""
-    return [repr(row) for row in pq.read_table(location / "runs.parquet").drop(["seconds"]).to_pylist()]
+    return [repr(row) for row in timeless(pq.read_table(location / "runs.parquet"))]
 
 
 def state(location):
     with suppress(InputError):  # before the manifest is written
-        return status_of(read_results(location))
+        return read_status(location)
     return {"done": 0, "unfinished": []}
 
 

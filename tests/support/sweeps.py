@@ -4,6 +4,7 @@ import os
 
 from typer.testing import CliRunner
 
+import runner
 from runner.cli import app
 
 GRID = """\
@@ -20,12 +21,16 @@ def small(**changes):
     return grid | changes
 
 
+def launch(out, **changes):
+    return runner.launch(small(**changes), out, workers=0)
+
+
 def command(*words):
     return CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)
 
 
 def timeless(runs):
-    return runs.drop_columns("seconds").to_pylist()
+    return runs.drop_columns(["seconds", "cpu_seconds"]).to_pylist()
 
 
 def times(results):

@@ -5,6 +5,8 @@ import signal
 import time
 from pathlib import Path
 
+from runner.cluster import Lap
+
 
 def count(stopping, n):
     yield from range(n)
@@ -47,3 +49,9 @@ def span(stopping, seconds):
     start = time.monotonic()
     time.sleep(seconds)
     yield start, time.monotonic()
+
+
+def laps(stopping, count, seconds):
+    for _ in range(count):
+        yield Lap(0)
+        time.sleep(seconds)

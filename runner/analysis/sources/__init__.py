@@ -1,6 +1,6 @@
 """Where compared runs come from: results folders and CSV files, merged and filtered."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from ...errors import InputError, unknown
@@ -15,15 +15,17 @@ __all__ = ["read_sources", "select"]
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
-def read_sources(locations: Sequence[str], decimal: str | None = None) -> tuple[RunSet, tuple[str, ...]]:
-    """Return all runs as one, and warnings about what had to be assumed."""
+def read_sources(
+    locations: Sequence[str], decimal: str | None = None, columns: Collection[str] | None = None
+) -> tuple[RunSet, tuple[str, ...]]:
+    """Return all runs as one, and warnings about what had to be assumed. See `read_runs` for `columns`."""
     if decimal is not None and decimal not in DECIMAL_MARKS:
         raise InputError(unknown("decimal mark", decimal, DECIMAL_MARKS))
     parts, warnings = [], []
     for location in dict.fromkeys(locations):
         path = Path(location).expanduser()
         if "://" in location or path.is_dir():
-            parts.append(read_results(location))
+            parts.append(read_results(location, columns))
         elif not path.exists():
             raise InputError(f"{location}: there is no such results folder or CSV file. Check the path.")
         elif path.suffix.lower() in (".parquet", ".toml", ".xlsx", ".xls", ".ods"):

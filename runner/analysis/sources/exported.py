@@ -9,6 +9,7 @@ from ..formats.csv import unguarded
 from . import numbers
 
 TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+ADDED_LATER = {"built_in", "processor", "versions"}
 
 
 def further_columns(fields: dict[str, str], decimal: str | None) -> dict[str, Any]:
@@ -26,7 +27,7 @@ def further_columns(fields: dict[str, str], decimal: str | None) -> dict[str, An
 
 def is_exported(fields: dict[str, str]) -> bool:
     """Rows that were added by hand have no `run_id`."""
-    return bool(fields.get("run_id", "").strip()) and fields.keys() >= READERS.keys() - {"built_in"}
+    return bool(fields.get("run_id", "").strip()) and fields.keys() >= READERS.keys() - ADDED_LATER
 
 
 def plugged_in(runs: list[dict[str, Any]]) -> frozenset[str]:
@@ -64,8 +65,8 @@ def _count(text: str, decimal: str | None) -> int:
 
 
 READERS: dict[str, Callable[[str, str | None], Any]] = {
-    **dict.fromkeys(("algorithm_name", "function_name", "budget_unit", "stop_reason"), _text),
-    **dict.fromkeys(("parameters", "function_options"), _settings),
+    **dict.fromkeys(("algorithm_name", "function_name", "budget_unit", "stop_reason", "processor"), _text),
+    **dict.fromkeys(("parameters", "function_options", "versions"), _settings),
     **dict.fromkeys(("budget", "evaluations", "evaluations_to_target"), _count),
     **dict.fromkeys(("optimum", "target"), _number),
     **dict.fromkeys(("in_bounds", "built_in"), _truth),

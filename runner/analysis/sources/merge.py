@@ -6,6 +6,7 @@ from dataclasses import replace
 import pyarrow as pa
 
 from ...errors import InputError
+from ...store import schema
 from ...store.run_set import RunSet
 from ..samples import Case, group_samples
 from .clashes import check_sources
@@ -78,7 +79,8 @@ def matching(word: str, labels: Sequence[str]) -> list[str]:
 
 def _joined(tables: list[pa.Table]) -> pa.Table:
     """Concatenate, and keep once a run that two folders share."""
-    table = pa.concat_tables(tables)
+    names = [name for name in tables[0].column_names if all(name in t.column_names for t in tables)]
+    table = pa.concat_tables(table.select(names).cast(schema.of(names)) for table in tables)
     first: dict[tuple[str, ...], int] = {}
     keys = zip(*(table[name].to_pylist() for name in ("run_id", "algorithm", "function")), strict=True)
     for row, key in enumerate(keys):

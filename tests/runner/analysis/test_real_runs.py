@@ -47,7 +47,7 @@ def launch(request, tmp_path):
             for entry in (*manifest["algorithms"], *manifest["functions"]):
                 for key in ("version", "built_in", "options"):
                     entry.pop(key, None)
-            (tmp_path / name / "manifest.json").write_text(json.dumps(manifest))
+            (tmp_path / name / "manifest.json").write_text(json.dumps(manifest | {"format_version": 1}))
         return str(tmp_path / name)
 
     launch.has_versions = request.param == "with versions"

@@ -1,0 +1,77 @@
+"""What the launcher sends to a task, and what the task says back."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..cluster import Lap
+from ..plugins.catalog import Source
+from ..run.spec import Combination
+from ..store.run_set import Failure
+from ..store.shards import Parcel
+
+PREPARATION_SECONDS = 600  # for imports and compilation, which a timeout does not count
+
+Job = tuple[Combination, int]  # one run: a combination and a seed
+
+
+@dataclass(frozen=True)
+class Order:
+    """What all the tasks of one launch share."""
+
+    location: str
+    lease: str  # by which a worker knows the launcher's folder from another at the same path
+    checkpoint_seconds: float
+    sources: dict[tuple[Any, str], Source]
+    timed: bool = False  # whether runs have a timeout
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Runs to make in turn. Those that would make the task take much longer than `seconds` are given back."""
+
+    jobs: list[Job]
+    seconds: float
+    checkpoint: bytes | None = None  # of its only run
+
+
+@dataclass(frozen=True)
+class Began(Lap):
+    """Under a timeout: the time of this run starts."""
+
+    run_id: str
+
+
+@dataclass(frozen=True)
+class Compiling:
+    """A kernel is not in the node's cache."""
+
+
+@dataclass(frozen=True)
+class Ended:
+    """The batch's next runs are over. The task gives back all others, but for one that it may be making."""
+
+    parcel: Parcel | None
+    failures: list[Failure]
+    evaluations: list[int]  # of each run, whether it finished or failed
+    seconds: list[float]  # likewise, without compilation, and since its last `Advanced`
+    keeps_next: bool
+
+
+# The rest are about a run that has its task to itself.
+@dataclass(frozen=True)
+class Advanced:
+    share: float
+    evaluations: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Saved:
+    """A checkpoint. `data` is there if the worker could not write it itself."""
+
+    data: bytes | None
+
+
+@dataclass(frozen=True)
+class Restarted:
+    """The checkpoint was whole, but does not fit this version of the algorithm."""

@@ -7,7 +7,7 @@ import typer
 
 from ..errors import InputError, unknown
 
-PARTS = "peers", "accuracy", "fairness", "methods", "functions", "scaling", "sweeps", "overhead"
+PARTS = "peers", "accuracy", "fairness", "methods", "functions", "scaling", "sweeps", "overhead", "million"
 
 
 def benchmark(

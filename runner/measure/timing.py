@@ -22,6 +22,11 @@ class Usage(NamedTuple):
     seconds: float
     megabytes: float  # the peak resident memory of the largest process
 
+    @classmethod
+    def printed(cls, text: str) -> "Usage":
+        seconds, peak = map(float, text.split())
+        return cls(seconds, peak / 2**20)
+
 
 def timed(work: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[float, Any]:
     """The CPU seconds of a call on one thread, and its result."""
@@ -48,12 +53,15 @@ def nanoseconds(name: str, problem: Any, budget: int, rounds: int = 3, **paramet
 
 def python(*words: Any, folder: Path, **environment: str) -> Usage:
     """Run Python in a process of its own, from start to exit."""
-    command = [sys.executable, "-P", str(USAGE_SCRIPT), sys.executable, *map(str, words)]
-    result = subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True)
+    result = subprocess.run(measured(*words), cwd=folder, env=os.environ | environment, capture_output=True)
     if result.returncode:
         raise RuntimeError(f"{words} failed:\n{result.stderr.decode(errors='replace')}")
-    seconds, peak = map(float, result.stdout.split())
-    return Usage(seconds, peak / 2**20)
+    return Usage.printed(result.stdout.decode())
+
+
+def measured(*words: Any) -> list[str]:
+    """A command that runs Python, and then prints its `Usage`."""
+    return [sys.executable, "-P", str(USAGE_SCRIPT), sys.executable, *map(str, words)]
 
 
 def print_table(title: str, columns: list[str], rows: list[list[Any]], *notes: str) -> None:

@@ -43,7 +43,19 @@ SMALL = {
         {"LONG": 'algorithms = "pso"\nfunctions = "sphere"\ndimensions = 2\nevaluations = 99', "REPEATS": 1},
         r"runs at 300-D( +\d+\.\d+){3}",
     ),
-    "overhead": ([], {"FEW": 2, "MANY": 4}, r"launch again +4 +\d+\.\d"),
+    "overhead": (
+        [],
+        {"RUNS": 8, "BARE_TASKS": 5, "TASKS": 4},
+        r"(?s)launch again +8 +\d+\.\d.*one second +[\d,]+",
+    ),
+    "million": (
+        [],
+        {
+            "GRID": 'algorithms = "pso"\nfunctions = "sphere"\ndimensions = 2\nevaluations = 9\nseeds = {}',
+            "SEEDS": 6,
+        },
+        r"(?s)6 of 6 runs on two workers.*counted 6 runs, and 6 were saved",
+    ),
 }
 
 

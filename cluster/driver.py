@@ -1,6 +1,7 @@
 """Attach this process to a running Ray, as its "driver", without giving up its signals or its terminal."""
 
 import logging
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -14,8 +15,24 @@ with variables({}), attributes((sys, "excepthook", sys.excepthook)):  # importin
 
 TOKEN_FIX = (
     "Put the cluster's token (`ray get-auth-token` on its head prints it) in RAY_AUTH_TOKEN, or in a file "
-    "that RAY_AUTH_TOKEN_PATH names. For a cluster without authentication, set RAY_AUTH_MODE=disabled."
+    "that RAY_AUTH_TOKEN_PATH names, and set RAY_AUTH_MODE=token. For a cluster without authentication, "
+    "set RAY_AUTH_MODE=disabled."
 )
+
+
+def version_fix(theirs: str) -> str:
+    """What to install, and where, when a cluster runs another version of Ray."""
+    oldest, newest = ray_internals.OLDEST, ray_internals.NEWEST
+    if _minor(oldest) <= _minor(theirs) <= _minor(newest):
+        return f"Install the cluster's version here: `pip install 'ray[default]=={theirs}'`."
+    return (
+        f"swarm-runner works with Ray {oldest} to {newest}, so start the cluster with one of those: "
+        f"`pip install 'ray[default]=={ray.__version__}'` on its nodes."
+    )
+
+
+def _minor(version: str) -> list[int]:
+    return [int(number) for number in re.findall(r"\d+", version)[:2]]
 
 
 @contextmanager

@@ -13,10 +13,10 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from ..errors import ClusterError, InputError
-from .driver import TOKEN_FIX, ray, silenced
+from .driver import TOKEN_FIX, ray, silenced, version_fix
 from .environment import ONE_THREAD, variables
-from .inside_job import OFFER, PYTHON, note_interpreter
-from .ray_internals import SETUP_HOOK_VARIABLE, forget_token, job_client
+from .inside_job import OFFER, PYTHON, note_surroundings
+from .ray_internals import SETUP_HOOK_VARIABLE, job_client, reread_settings
 from .shipping import packed_code
 
 # isort: split
@@ -31,7 +31,7 @@ OLDEST_PYTHON = (3, 11)
 JOB_VARIABLES = {
     **ONE_THREAD,
     "RAY_JOB_STOP_WAIT_TIME_S": "30",  # time to save, when stopped
-    SETUP_HOOK_VARIABLE: f"{note_interpreter.__module__}.note_interpreter",
+    SETUP_HOOK_VARIABLE: f"{note_surroundings.__module__}.note_surroundings",
 }
 
 
@@ -52,7 +52,7 @@ class Dashboard:
     def __init__(self, url: str) -> None:
         self.url = _checked(url)
         if not ray.is_initialized():
-            forget_token()
+            reread_settings()
         with self._explained(), variables({"RAY_ADDRESS": None, "RAY_API_SERVER_ADDRESS": None}):
             try:
                 self._client = job_client(self.url, CONNECT_SECONDS, ANSWER_SECONDS)
@@ -68,7 +68,7 @@ class Dashboard:
         if theirs.split(".")[:2] != ray.__version__.split(".")[:2]:
             raise InputError(
                 f"the cluster at {self.url} runs Ray {theirs}, but this is Ray {ray.__version__}. "
-                "Install the same version on both."
+                f"{version_fix(theirs)}"
             )
         with self._explained():
             answer = self._client.get("/api/v0/cluster_metadata")

@@ -10,9 +10,9 @@ from urllib.parse import urlsplit
 
 from ..errors import ClusterError, InputError
 from .connection import Connection
-from .driver import TOKEN_FIX, attached, ray, silenced
+from .driver import TOKEN_FIX, attached, ray, silenced, version_fix
 from .environment import ONE_THREAD, variables
-from .ray_internals import Head, address_of_own_cluster, came_with_job, forget_token
+from .ray_internals import Head, address_of_own_cluster, came_with_job, reread_settings
 from .shipping import packed_code
 
 ANSWER_SECONDS = 5
@@ -38,10 +38,15 @@ def join_cluster(address: str, workers: int | None) -> Iterator[Connection]:
 def _check_versions(address: str, ray_version: str, python_version: str) -> None:
     parts = 2 if os.environ.get("RAY_DEFAULT_PYTHON_VERSION_MATCH_LEVEL") == "minor" else 3
     here = platform.python_version()
-    if ray_version != ray.__version__ or python_version.split(".")[:parts] != here.split(".")[:parts]:
+    fixes = []
+    if python_version.split(".")[:parts] != here.split(".")[:parts]:
+        fixes.append("Install the same version of Python on both.")
+    if ray_version != ray.__version__:
+        fixes.append(version_fix(ray_version))
+    if fixes:
         raise InputError(
             f"the cluster at {address} runs Ray {ray_version} on Python {python_version}, but this is "
-            f"Ray {ray.__version__} on Python {here}. Install the same versions on both."
+            f"Ray {ray.__version__} on Python {here}. {' '.join(fixes)}"
         )
 
 
@@ -95,7 +100,7 @@ def _not_a_head(address: str) -> ClusterError:
 
 
 def _inspect(address: str) -> None:
-    forget_token()
+    reread_settings()
     try:
         head = Head(address)
         versions, has_node_here = head.versions(ANSWER_SECONDS), head.has_node_here(ANSWER_SECONDS)

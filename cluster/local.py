@@ -9,13 +9,13 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from ..errors import ClusterError
 from .environment import ONE_THREAD, QUIET, attributes, variables
-from .ray_internals import JOB_CONFIG_VARIABLE, forget_token, loopback_only
+from .ray_internals import JOB_CONFIG_VARIABLE, loopback_only, reread_settings
 
 if TYPE_CHECKING:
     from .connection import Connection
@@ -35,22 +35,21 @@ OTHER_RAYS = ("RAY_ADDRESS", "RAY_REDIS_ADDRESS", "RAY_GCS_SERVER_PORT", JOB_CON
 def start_local_ray(workers: int | None, stopped: Callable[[], bool]) -> Iterator["Connection | None"]:
     """Yields None if `stopped()` turns true before Ray is ready."""
     # The token keeps the machine's other users out, and exists only in these processes.
-    own = {"RAY_AUTH_TOKEN": secrets.token_hex(32), **dict.fromkeys(OTHER_RAYS)}
-    with variables(own), Supervisor(workers) as supervisor:
+    # Before 2.61, Ray ignores a token unless the mode asks for it.
+    own = {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32), **dict.fromkeys(OTHER_RAYS)}
+    with ExitStack() as afterwards, variables(own), Supervisor(workers) as supervisor:
         # Ray loads here while it also loads in the supervisor.
         from .connection import Connection
         from .driver import attached
 
+        reread_settings()
+        afterwards.callback(reread_settings)  # once the user's own variables are back
         if (address := supervisor.address(stopped)) is None:
             yield None
             return
         import_path = [str(Path(entry).absolute()) for entry in sys.path]
-        forget_token()
-        try:
-            with attributes(loopback_only()), attached(address, import_path):
-                yield Connection(workers=None, check=supervisor.check)
-        finally:
-            forget_token()
+        with attributes(loopback_only()), attached(address, import_path):
+            yield Connection(workers=None, check=supervisor.check)
 
 
 class Supervisor:

@@ -1,33 +1,65 @@
 """Every use of Ray's private APIs, each with the reason why no public one serves.
 
-Ray is imported only inside the functions, so that a changed internal breaks only what needs it. Nothing is
-imported from this package, since `local_supervisor.py` loads this file on its own.
+Ray is imported only inside the functions, so that a changed internal breaks only what needs it.
 """
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
+if __package__:
+    from ..errors import InputError
+else:  # `local_supervisor.py` loads this file on its own, and passes on only an error's text
+    InputError = ValueError  # type: ignore[assignment,misc]
+
+OLDEST, NEWEST = "2.56", "2.61"  # the minor versions that this file is tested with, as in pyproject.toml
 FLAGS = b"swarm-runner"  # our namespace in the head's key-value store
 JOB_CONFIG_VARIABLE = "RAY_JOB_CONFIG_JSON_ENV_VAR"  # set in a job's processes
 # Given as `worker_process_setup_hook`, a hook would not reach the worker that starts a job.
 SETUP_HOOK_VARIABLE = "__RAY_WORKER_PROCESS_SETUP_HOOK_ENV_VAR"
 
 Override = tuple[object, str, object]  # an owner, its attribute, and a value to give it for a while
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
+def _internal(function: Callable[P, T]) -> Callable[P, T]:
+    """Say what to install if Ray lacks what `function` uses, as one that was forced past our bounds may."""
+
+    @wraps(function)
+    def explained(*arguments: P.args, **options: P.kwargs) -> T:
+        try:
+            return function(*arguments, **options)
+        except (ImportError, AttributeError, TypeError) as error:
+            import ray
+
+            raise InputError(
+                f"Ray {ray.__version__} lacks something that swarm-runner uses ({error}). Install a Ray "
+                f"from {OLDEST} to {NEWEST}, as with `pip install 'ray[default]=={NEWEST}.*'`."
+            ) from error
+
+    return explained
+
+
+def _override(owner: object, name: str, value: object) -> Override:
+    getattr(owner, name)  # giving a value to a name that Ray no longer has would silently do nothing
+    return owner, name, value
+
+
+@_internal
 def start_bare_node(folder: Path, cpus: int, object_store_bytes: int) -> str:
-    """Start a head and return its address. `ray.init` would add a server that is slow, and probes clouds."""
+    """Start a head and return its address. This changes Ray for good, so it needs a process of its own.
+
+    `ray.init` would add a server that is slow, and probes clouds, even with `include_dashboard=False`.
+    """
     from ray._private.node import Node
     from ray._private.parameter import RayParams
     from ray._private.resource_isolation_config import ResourceIsolationConfig
 
-    class BareNode(Node):
-        def start_api_server(self, **options: Any) -> None:
-            pass
-
+    setattr(*_override(Node, "start_api_server", lambda *_, **__: None))
     settings = RayParams(
         num_cpus=cpus,
         num_gpus=0,
@@ -39,9 +71,10 @@ def start_bare_node(folder: Path, cpus: int, object_store_bytes: int) -> str:
         dashboard_agent_listen_port=0,  # leave the usual port to the user's own Ray
         resource_isolation_config=ResourceIsolationConfig(),
     )
-    return str(BareNode(settings, head=True, shutdown_at_exit=False, ray_init_cluster=True).gcs_address)
+    return str(Node(settings, head=True, shutdown_at_exit=False, ray_init_cluster=True).gcs_address)
 
 
+@_internal
 def machine_cpus() -> int:
     """Within a container's limit. Ray's public count is known only once a node has started."""
     from ray._private.utils import get_num_cpus
@@ -49,8 +82,12 @@ def machine_cpus() -> int:
     return max(1, int(get_num_cpus()))
 
 
+@_internal
 def job_config(import_path: Sequence[str]) -> Any:
-    """Have workers search `import_path` first. A runtime environment would make them start anew."""
+    """Have workers search `import_path` first. A runtime environment would make them start anew.
+
+    The public `code_search_path` comes after the working directory, and stops functions from being pickled.
+    """
     from ray.job_config import JobConfig
 
     class OwnImportPath(JobConfig):
@@ -60,38 +97,44 @@ def job_config(import_path: Sequence[str]) -> Any:
     return OwnImportPath(_py_driver_sys_path=list(reversed(import_path)))  # each is put in front in turn
 
 
+@_internal
 def unobtrusive_init() -> list[Override]:
     """`ray.init` takes over signals, and uploads the working directory under `uv run`.
 
     The variables that stop some of this are read as Ray is imported, which the user may have done already.
+    Putting our handler back afterwards would leave a while in which SIGTERM ends the launcher.
     """
     from ray._private import ray_constants, utils
 
     return [
-        (utils, "set_sigterm_handler", lambda handler: None),
-        (ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
-        (ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
+        _override(utils, "set_sigterm_handler", lambda handler: None),
+        _override(ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
+        _override(ray_constants, "RAY_ENABLE_UV_RUN_RUNTIME_ENV", False),
     ]
 
 
+@_internal
 def loopback_only() -> Override:
     """Its variable, too, is read as Ray is imported."""
     from ray._private import ray_constants
 
-    return ray_constants, "ENABLE_RAY_CLUSTER", False
+    return _override(ray_constants, "ENABLE_RAY_CLUSTER", False)
 
 
+@_internal
 def no_printing() -> Override:
     """Ray prints its nodes' warnings whatever its logger says."""
     from ray._private import worker
 
-    return worker, "print_to_stdstream", lambda *_, **__: None
+    return _override(worker, "print_to_stdstream", lambda *_, **__: None)
 
 
-def forget_token() -> None:
-    """Ray remembers the first token that it reads; make it look again."""
-    from ray._raylet import AuthenticationTokenLoader  # type: ignore[attr-defined]
+@_internal
+def reread_settings() -> None:
+    """Ray reads RAY_AUTH_MODE as it is imported, and keeps the first token it finds. Make it look again."""
+    from ray._raylet import AuthenticationTokenLoader, Config  # type: ignore[attr-defined]
 
+    Config.initialize("")
     AuthenticationTokenLoader.instance().reset_cache()
 
 
@@ -100,6 +143,7 @@ def is_termination(error: BaseException) -> bool:
     return hasattr(error, "ray_terminate_msg")
 
 
+@_internal
 def address_of_own_cluster() -> str:
     """What "auto" means. `ray.init` would tell only after it has joined. Raises ConnectionError."""
     from ray._private.services import get_ray_address_from_environment
@@ -110,6 +154,7 @@ def address_of_own_cluster() -> str:
 class Head:
     """Questions to a head that give up, with a RayError, after `seconds`. Ray's public ones never do."""
 
+    @_internal
     def __init__(self, address: str | None = None) -> None:
         """The head that this process is connected to, or else the one at `address`, without joining it."""
         if address is None:
@@ -123,6 +168,7 @@ class Head:
             ensure_token_if_auth_enabled(create_token_if_missing=False)
             self._client = GcsClient(address=address)
 
+    @_internal
     def versions(self, seconds: float) -> tuple[str, str] | None:
         """Of Ray and of Python."""
         from ray._common.usage.usage_constants import CLUSTER_METADATA_KEY
@@ -132,6 +178,7 @@ class Head:
         metadata = json.loads(text or "{}")
         return (metadata["ray_version"], metadata["python_version"]) if metadata else None
 
+    @_internal
     def has_node_here(self, seconds: float) -> bool:
         from ray._private.services import find_node_ids
 
@@ -139,6 +186,7 @@ class Head:
             {node.hex() for node in self._client.get_all_node_info(timeout=seconds)} & find_node_ids()
         )
 
+    @_internal
     def cpus(self, seconds: float) -> int:
         from ray.core.generated.gcs_pb2 import GcsNodeInfo  # type: ignore[attr-defined]
 
@@ -146,12 +194,15 @@ class Head:
         return sum(int(node.resources_total.get("CPU", 0)) for node in nodes.values())
 
     # The public home of a flag is an actor, which takes a process to start and can be lost with its node.
+    @_internal
     def set_flag(self, key: bytes, seconds: float) -> None:
         self._client.internal_kv_put(key, b"set", True, FLAGS, timeout=seconds)
 
+    @_internal
     def has_flag(self, key: bytes, seconds: float) -> bool:
         return bool(self._client.internal_kv_exists(key, FLAGS, timeout=seconds))
 
+    @_internal
     def remove_flag(self, key: bytes, seconds: float) -> None:
         self._client.internal_kv_del(key, False, FLAGS, timeout=seconds)
 
@@ -174,9 +225,3 @@ def job_client(url: str, connect_seconds: float, answer_seconds: float) -> Any:
 def came_with_job() -> bool:
     """Whether this code was uploaded with the job that it runs in, whose workers then inherit it."""
     return JOB_CONFIG_VARIABLE in os.environ and "py_modules_files" in Path(__file__).parts
-
-
-def log_folder() -> Path:
-    """Of the node that this code was uploaded to."""
-    # This file is SESSION/runtime_resources/py_modules_files/UPLOAD/runner/cluster/ray_internals.py.
-    return Path(__file__).parents[5] / "logs"

@@ -9,6 +9,7 @@ import ray
 
 from runner import ClusterError, InputError
 from runner.cluster import Failed, Finished, Message, RayPool, Task, Waiting
+from runner.cluster.driver import version_fix
 from runner.cluster.shipping import packed_code
 from support import tasks
 from support.nodes import cluster_fixture, free_port, until  # noqa: F401
@@ -51,10 +52,22 @@ def test_a_wrong_token(cluster, monkeypatch):
     assert "not-the-token" not in message
 
 
+def test_a_token_that_ray_is_not_told_to_use(cluster, monkeypatch):
+    monkeypatch.setenv("RAY_AUTH_MODE", "disabled")  # which is the default before Ray 2.61
+    assert "set RAY_AUTH_MODE=token" in refusal(cluster.address)
+
+
+@pytest.mark.parametrize("theirs", ["2.9.3", "2.100.0", "3.0.0.dev0"])
+def test_nobody_is_told_to_install_a_ray_that_is_not_supported(theirs):
+    assert version_fix(theirs).endswith(f"`pip install 'ray[default]=={ray.__version__}'` on its nodes.")
+
+
 def test_another_version_of_ray_or_python(cluster, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(ray, "__version__", "2.0.0")
-        assert "this is Ray 2.0.0" in refusal(cluster.address)
+        message = refusal(cluster.address)
+    assert "this is Ray 2.0.0" in message
+    assert message.endswith(f"here: `pip install 'ray[default]=={ray.__version__}'`.")
     monkeypatch.setattr(platform, "python_version", lambda: "3.99.0")
     assert "on Python 3.99.0. Install the same" in refusal(cluster.address)
 

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from runner import ClusterError
+from runner import ClusterError, InputError
 from runner.cluster import RayPool, local
 from support.nodes import TESTS, kill_marked, marked, marking, until
 
@@ -104,6 +104,26 @@ def test_it_is_silent_on_loopback_restores_the_process_and_starts_again(script):
     assert sorted(path.name for path in script.folder.iterdir()) == sorted(shadows)
 
 
+def test_it_asks_for_its_token_whatever_the_users_own_ray_does(script, monkeypatch):
+    process = script.start(
+        """
+        import ray
+        with RayPool(None, 1) as pool:
+            assert Finished("a") in list(pool.run(tasks.describe, [Task("a", tuple)]))
+            print(ray.get_runtime_context().gcs_address)
+            sys.stdin.readline()
+        from ray._private.authentication.authentication_utils import is_token_auth_enabled
+        print(is_token_auth_enabled())
+        """,
+        RAY_AUTH_MODE="disabled",
+    )
+    monkeypatch.setenv("RAY_AUTH_MODE", "disabled")
+    monkeypatch.setattr("ray.is_initialized", lambda: False)
+    with pytest.raises(InputError, match="needs the right token"), RayPool(process.stdout.readline().strip()):
+        pass
+    assert script.finish() == "False\n"
+
+
 def test_sigkill_of_the_launcher_ends_ray_and_its_busy_workers(script):
     process = script.start("""
         os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
@@ -168,6 +188,7 @@ def test_a_ray_that_the_caller_started_is_used_and_left_running(script):
         """,
         **local.SETTINGS,
         RAY_USAGE_STATS_ENABLED="0",
+        RAY_AUTH_MODE="token",
         RAY_AUTH_TOKEN="the-callers-own",
         PYTHONPATH=os.pathsep.join(filter(None, [os.getenv("PYTHONPATH"), str(TESTS)])),
     )

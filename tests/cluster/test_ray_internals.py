@@ -2,9 +2,13 @@
 
 import ast
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
+
+from runner import InputError
+from runner.cluster import ray_internals
 
 CLUSTER = Path(__file__).parents[2] / "cluster"
 PUBLIC_MODULES = {"ray", "ray.exceptions", "ray.job_config", "ray.job_submission"}
@@ -67,3 +71,24 @@ def test_only_one_module_uses_rays_private_apis():
 )
 def test_each_kind_of_use_is_noticed(source):
     assert private_uses(source)
+
+
+def test_only_the_tested_versions_can_be_installed():
+    project = tomllib.loads((CLUSTER.parent / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    major, minor = ray_internals.NEWEST.split(".")
+    assert f"ray[default]>={ray_internals.OLDEST},<{major}.{int(minor) + 1}" in project["dependencies"]
+
+
+@pytest.mark.parametrize(
+    ("internal", "use"),
+    [
+        ("ray._private.ray_constants.ENABLE_RAY_CLUSTER", ray_internals.loopback_only),
+        ("ray._private.utils.set_sigterm_handler", ray_internals.unobtrusive_init),
+        ("ray._raylet.AuthenticationTokenLoader", ray_internals.reread_settings),
+        ("ray.experimental.internal_kv.internal_kv_get_gcs_client", ray_internals.Head),
+    ],
+)
+def test_a_missing_internal_is_named_with_what_to_install(monkeypatch, internal, use):
+    monkeypatch.delattr(internal)
+    with pytest.raises(InputError, match=rf"lacks .*{internal.rpartition('.')[2]}.*pip install 'ray"):
+        use()

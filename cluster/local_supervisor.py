@@ -7,10 +7,11 @@ Ray and removes FOLDER. It runs outside the package, which it might not be able 
 import os
 import shutil
 import signal
+import socket
 import sys
 import threading
-import traceback
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import NoReturn
@@ -27,7 +28,20 @@ def start_ray(folder: Path, cpus: int | None) -> str:
         cpus = ray_internals.machine_cpus()
         if hasattr(os, "sched_getaffinity"):  # Ray does not heed what SLURM or `taskset` allows
             cpus = min(cpus, len(os.sched_getaffinity(0)))
-    return ray_internals.start_bare_node(folder, cpus, OBJECT_STORE_BYTES)
+    with reserved_port() as port:
+        return ray_internals.start_bare_node(folder, cpus, OBJECT_STORE_BYTES, port)
+
+
+@contextmanager
+def reserved_port() -> Iterator[int]:
+    """A free port. Linux gives it to nobody else meanwhile, yet lets a server that asks for it listen."""
+    with socket.socket() as holder:
+        holder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        holder.bind(("127.0.0.1", 0))
+        port = holder.getsockname()[1]
+        if sys.platform != "linux":
+            holder.close()
+        yield port
 
 
 def end(folder: Path) -> NoReturn:
@@ -56,8 +70,9 @@ def main(folder: Path, cpus: int | None) -> None:
     watcher.start()
     try:
         (folder / "address").write_bytes(f"{start_ray(folder, cpus)}\n".encode())
-    except BaseException:
-        traceback.print_exc()
+    except BaseException as error:
+        # The launcher shows the last line. Some of Ray's messages go on with a traceback.
+        print(str(error).strip().partition("\n")[0] or repr(error), file=sys.stderr, flush=True)
         end(folder)
     watcher.join()
 

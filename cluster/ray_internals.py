@@ -5,6 +5,7 @@ Ray is imported only inside the functions, so that a changed internal breaks onl
 
 import json
 import os
+import time
 from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
@@ -50,7 +51,7 @@ def _override(owner: object, name: str, value: object) -> Override:
 
 
 @_internal
-def start_bare_node(folder: Path, cpus: int, object_store_bytes: int) -> str:
+def start_bare_node(folder: Path, cpus: int, object_store_bytes: int, agent_port: int) -> str:
     """Start a head and return its address. This changes Ray for good, so it needs a process of its own.
 
     `ray.init` would add a server that is slow, and probes clouds, even with `include_dashboard=False`.
@@ -59,7 +60,8 @@ def start_bare_node(folder: Path, cpus: int, object_store_bytes: int) -> str:
     from ray._private.parameter import RayParams
     from ray._private.resource_isolation_config import ResourceIsolationConfig
 
-    setattr(*_override(Node, "start_api_server", lambda *_, **__: None))
+    for override in [_override(Node, "start_api_server", lambda *_, **__: None), *_patient_start(cpus)]:
+        setattr(*override)
     settings = RayParams(
         num_cpus=cpus,
         num_gpus=0,
@@ -69,9 +71,59 @@ def start_bare_node(folder: Path, cpus: int, object_store_bytes: int) -> str:
         include_log_monitor=False,  # type: ignore[arg-type]
         no_monitor=True,
         dashboard_agent_listen_port=0,  # leave the usual port to the user's own Ray
+        runtime_env_agent_port=agent_port,  # the raylet would wait only 15 s to be told
         resource_isolation_config=ResourceIsolationConfig(),
     )
     return str(Node(settings, head=True, shutdown_at_exit=False, ray_init_cluster=True).gcs_address)
+
+
+def _patient_start(cpus: int) -> list[Override]:
+    """Lift the time limits of a node's start that no setting reaches, and make it last until all is ready."""
+    from ray import _raylet
+    from ray._private import node, services, state
+
+    raylet: Any = _raylet
+    read_port, start_processes = node.wait_for_persisted_port, node.Node.start_ray_processes
+
+    def port_file(folder: str, node_id: str, name: str) -> Path:
+        return Path(folder, raylet.get_port_filename(node_id, name))
+
+    def wait_for_port(folder: str, node_id: str, name: str, **_: object) -> Any:  # Ray gives the GCS 30 s
+        _wait_until(port_file(folder, node_id, name).exists)
+        return read_port(folder, node_id, name)
+
+    def start_and_wait(self: Any) -> None:  # Ray gives the raylet 30 s
+        # The raylet dies unless its dashboard agent writes these files in 15 s. -1 says "not in use".
+        here = self.get_session_dir_path(), self.node_id
+        written_last = raylet.DASHBOARD_AGENT_LISTEN_PORT_NAME
+        for name in (raylet.METRICS_AGENT_PORT_NAME, raylet.METRICS_EXPORT_PORT_NAME, written_last):
+            raylet.persist_port(*here, name, -1)
+        os.utime(port_file(*here, written_last), (0, 0))  # to see when the agent replaces it
+        start_processes(self)
+        _wait_until(lambda: port_file(*here, written_last).stat().st_mtime)
+        _wait_until(port_file(*here, raylet.RUNTIME_ENV_AGENT_PORT_NAME).exists)
+        # `ray.init` waits for the first workers, and nothing interrupts it. So let it find them ready.
+        cluster = state.GlobalState()
+        cluster._initialize_global_state(services._get_gcs_client_options(self.gcs_address))
+        _wait_until(lambda: len(cluster.workers()) >= min(cpus, os.cpu_count() or 1))
+
+    return [
+        (node, "wait_for_persisted_port", wait_for_port),
+        (node.Node, "start_ray_processes", start_and_wait),
+    ]
+
+
+def _wait_until(condition: Callable[[], object]) -> None:
+    while not condition():
+        time.sleep(0.02)
+
+
+@_internal
+def one_connection_attempt() -> Override:
+    """`ray.init` would try a silent head for 12 minutes. The variable is read as Ray is imported."""
+    from ray._private import ray_constants
+
+    return _override(ray_constants, "NUM_REDIS_GET_RETRIES", 1)
 
 
 @_internal
@@ -180,6 +232,7 @@ class Head:
 
     @_internal
     def has_node_here(self, seconds: float) -> bool:
+        """`ray.init` would take a minute to find that there is none."""
         from ray._private.services import find_node_ids
 
         return bool(

@@ -7,13 +7,16 @@ import subprocess
 import sys
 import tempfile
 import textwrap
+import time
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
 from runner import ClusterError, InputError
-from runner.cluster import RayPool, local
+from runner.cluster import RayPool, local, local_start
 from support.nodes import TESTS, kill_marked, marked, marking, until
 
 pytestmark = pytest.mark.slow
@@ -54,6 +57,17 @@ class Script:
 
         return until(find, "the supervisor")[0]
 
+    def process_of(self, program):
+        """The process of Ray's that runs this program, as soon as there is one."""
+
+        def find():
+            for process in psutil.Process(self.process.pid).children(recursive=True):
+                with suppress(psutil.Error):
+                    if any(word.endswith(program) for word in process.cmdline()[:3]):
+                        return process
+
+        return until(find, program)
+
     def finish(self):
         output, errors = self.process.communicate(timeout=180)
         assert (self.process.returncode, errors) == (0, "")
@@ -73,7 +87,7 @@ def test_importing_the_pool_loads_no_ray(script):
     assert script.finish() == "False\n"
 
 
-def test_it_is_silent_on_loopback_restores_the_process_and_starts_again(script):
+def test_it_is_silent_and_private_restores_the_process_and_starts_again(script, monkeypatch):
     shadows = ["runner.py", "benchmarks.py", "numpy.py", "random.py"]
     for name in shadows:
         (script.folder / name).write_text("raise SystemExit('shadowed')")
@@ -90,8 +104,11 @@ def test_it_is_silent_on_loopback_restores_the_process_and_starts_again(script):
                 print("up")
                 sys.stdin.readline()
             assert state() == before
+        from ray._private.authentication.authentication_utils import is_token_auth_enabled
+        assert not is_token_auth_enabled()
         """,
         RAY_ADDRESS="127.0.0.1:1",
+        RAY_AUTH_MODE="disabled",  # which is the default before Ray 2.61
     )
     assert process.stdout.readline() == "up\n"
     folder, processes = script.ray_folder(), marked(script.mark)
@@ -99,29 +116,13 @@ def test_it_is_silent_on_loopback_restores_the_process_and_starts_again(script):
     assert hosts
     assert hosts <= {"127.0.0.1", "::ffff:127.0.0.1", "::1"}
     assert not [one for one in processes if "dashboard.py" in "".join(one.cmdline())]  # it probes for clouds
+    monkeypatch.setenv("RAY_AUTH_MODE", "disabled")
+    stranger = RayPool((folder / "address").read_text().strip())
+    with pytest.raises(InputError, match="needs the right token"), stranger:
+        pass
     assert script.finish() == "up\n"
     assert not folder.exists()
     assert sorted(path.name for path in script.folder.iterdir()) == sorted(shadows)
-
-
-def test_it_asks_for_its_token_whatever_the_users_own_ray_does(script, monkeypatch):
-    process = script.start(
-        """
-        import ray
-        with RayPool(None, 1) as pool:
-            assert Finished("a") in list(pool.run(tasks.describe, [Task("a", tuple)]))
-            print(ray.get_runtime_context().gcs_address)
-            sys.stdin.readline()
-        from ray._private.authentication.authentication_utils import is_token_auth_enabled
-        print(is_token_auth_enabled())
-        """,
-        RAY_AUTH_MODE="disabled",
-    )
-    monkeypatch.setenv("RAY_AUTH_MODE", "disabled")
-    monkeypatch.setattr("ray.is_initialized", lambda: False)
-    with pytest.raises(InputError, match="needs the right token"), RayPool(process.stdout.readline().strip()):
-        pass
-    assert script.finish() == "False\n"
 
 
 def test_sigkill_of_the_launcher_ends_ray_and_its_busy_workers(script):
@@ -202,8 +203,84 @@ def test_a_ray_that_cannot_start_says_why(tmp_path, monkeypatch):
     (tmp_path / "supervisor.py").write_text("raise SystemExit('no shared memory')")
     monkeypatch.setattr(local, "SUPERVISOR", tmp_path / "supervisor.py")
     monkeypatch.setattr("ray.is_initialized", lambda: False)
-    with pytest.raises(ClusterError, match=r"--workers 0 .*\nno shared memory"), RayPool():
+    with pytest.raises(ClusterError, match=r"^[^\n]*--workers 0 .* It said: no shared memory$"), RayPool():
         pass
+
+
+def test_an_error_in_the_supervisor_is_told_without_its_traceback(script):
+    script.start(
+        """
+        from runner import ClusterError
+        try:
+            RayPool(None, 1).__enter__()
+        except ClusterError as error:
+            print(error)
+        """,
+        RAY_ROTATION_MAX_BYTES="many",
+    )
+    [line] = script.finish().splitlines()
+    assert line.startswith("Ray did not start")
+    assert line.endswith("It said: invalid literal for int() with base 10: 'many'")
+
+
+WATCHED_START = """
+    from runner import ClusterError
+    from runner.cluster import local_start as watch
+    watch.LOOK_SECONDS, watch.NOTICE_LOOKS, watch.PATIENCE_LOOKS = 0.1, {notice}, 10_000
+    signal.signal(signal.SIGUSR1, lambda *_: setattr(watch, "PATIENCE_LOOKS", 3))
+    try:
+        with RayPool(None, 1) as pool:
+            print(list(pool.run(tasks.describe, [Task("a", tuple)])).count(Finished("a")), "finished")
+    except ClusterError as error:
+        print(error)
+    """
+
+
+def test_a_start_that_outlasts_rays_own_limit_is_announced_and_succeeds(script):
+    """The shortest of those limits is the 15 s that the raylet waits for its agent."""
+    process = script.start(WATCHED_START.format(notice=1))
+    agent = script.process_of("dashboard/agent.py")
+    agent.suspend()
+    assert "still starting" in process.stderr.readline()
+    time.sleep(15.5)
+    agent.resume()
+    assert script.finish() == "1 finished\n"
+
+
+@pytest.mark.parametrize(
+    ("blow", "cause"),
+    [(signal.SIGSTOP, "it made no progress for 0.3 s"), (signal.SIGKILL, "its process gcs_server ended")],
+)
+def test_a_start_that_stalls_or_fails_ends_with_one_paragraph(script, blow, cause):
+    process = script.start(WATCHED_START.format(notice=0))
+    folder = script.ray_folder()
+    script.process_of("gcs_server").send_signal(blow)
+    if blow == signal.SIGSTOP:
+        process.send_signal(signal.SIGUSR1)  # only now may patience be short
+    [line] = script.finish().splitlines()
+    assert line.startswith(f"Ray did not start: {cause}. ")
+    assert not folder.exists()
+
+
+def test_patience_lasts_while_a_process_grows_and_not_while_it_only_spins(tmp_path, monkeypatch):
+    monkeypatch.setattr(local_start, "LOOK_SECONDS", 0)
+    monkeypatch.setattr(local_start, "PATIENCE_LOOKS", 3)
+    code = "import sys\nheld = [(b'x' * 2**22, print()) for _ in sys.stdin]\nwhile True: pass"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    with subprocess.Popen([sys.executable, "-u", "-c", code], **pipes) as process:
+        try:
+            watch = local_start.StartWatch(process.pid, tmp_path)
+            for _ in range(10):
+                process.stdin.write(b"\n")
+                process.stdout.readline()
+                watch.look()
+            process.stdin.close()
+            with pytest.raises(ClusterError, match="no progress"):
+                for _ in range(3):
+                    time.sleep(0.02)
+                    watch.look()
+        finally:
+            process.kill()
 
 
 def test_a_deep_temporary_folder_gives_way_to_a_short_one_only_where_sockets_are_files(tmp_path, monkeypatch):

@@ -3,27 +3,40 @@
 import os
 import platform
 import socket
-from collections.abc import Iterator
+import sys
+import time
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 from urllib.parse import urlsplit
+
+import psutil
 
 from ..errors import ClusterError, InputError
 from .connection import Connection
 from .driver import TOKEN_FIX, attached, ray, silenced, version_fix
 from .environment import ONE_THREAD, variables
-from .ray_internals import Head, address_of_own_cluster, came_with_job, reread_settings
+from .ray_internals import Head, address_of_own_cluster, came_with_job, reread_settings, starts_node
 from .shipping import packed_code
 
 ANSWER_SECONDS = 5
+NODE_START_SECONDS = 120
+POLL_SECONDS = 0.5
 
 
 @contextmanager
-def join_cluster(address: str, workers: int | None) -> Iterator[Connection]:
+def join_cluster(
+    address: str, workers: int | None, stopped: Callable[[], bool] = lambda: False
+) -> Iterator[Connection | None]:
+    """Yields None if `stopped()` turns true while this machine's node is awaited."""
     with ExitStack() as stack:
         with silenced(), variables({}):
             address = _find(address)
-            _inspect(address)
+            reread_settings()
+            is_node = _await_node(address, stopped)
+        if not is_node:
+            yield None
+            return
         with ExitStack() as upload:
             runtime_env: dict[str, Any] = {}
             if not came_with_job():
@@ -99,19 +112,50 @@ def _not_a_head(address: str) -> ClusterError:
     )
 
 
-def _inspect(address: str) -> None:
-    reread_settings()
+def _await_node(address: str, stopped: Callable[[], bool]) -> bool:
+    """A head answers before the nodes have registered, even its own. False if `stopped()` comes first."""
+    deadline, waiting = time.monotonic() + NODE_START_SECONDS, False
+    while not _inspect(address):
+        if not _node_is_starting(address) or time.monotonic() > deadline:
+            if _inspect(address):  # it may have registered just now
+                break
+            if waiting:
+                raise ClusterError(
+                    f"the Ray node that was starting here has not joined the cluster at {address}. "
+                    "See what `ray start` printed, and launch again once the node is up."
+                )
+            raise InputError(
+                f"this machine is not a node of the cluster at {address}. Use `runner submit`, "
+                f"or join it first with `ray start --address={address} --num-cpus=0`."
+            )
+        if not waiting:
+            print("Waiting for the Ray node that is starting on this machine.", file=sys.stderr)
+            waiting = True
+        if stopped():
+            return False
+        time.sleep(POLL_SECONDS)
+    return True
+
+
+def _node_is_starting(address: str) -> bool:
+    """An old process does not count: it serves another cluster, or has hung."""
+    port, earliest = int(address.rpartition(":")[2]), time.time() - NODE_START_SECONDS
+    return any(
+        (process.info["create_time"] or 0) > earliest and starts_node(process.info["cmdline"] or [], port)
+        for process in psutil.process_iter(["create_time", "cmdline"])
+    )
+
+
+def _inspect(address: str) -> bool:
+    """Whether this machine is a node. Raises if the token or a version is wrong."""
     try:
         head = Head(address)
-        versions, has_node_here = head.versions(ANSWER_SECONDS), head.has_node_here(ANSWER_SECONDS)
+        # In this order, since a head notes its versions before any node registers.
+        has_node_here, versions = head.has_node_here(ANSWER_SECONDS), head.versions(ANSWER_SECONDS)
     except ray.exceptions.AuthenticationError:
         raise InputError(f"the cluster at {address} needs the right token. {TOKEN_FIX}") from None
     except (ray.exceptions.RayError, OSError):
         raise _not_a_head(address) from None
     if versions:
         _check_versions(address, *versions)
-    if not has_node_here:
-        raise InputError(
-            f"this machine is not a node of the cluster at {address}. Use `runner submit`, "
-            f"or join it first with `ray start --address={address} --num-cpus=0`."
-        )
+    return has_node_here

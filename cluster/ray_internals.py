@@ -8,6 +8,7 @@ import os
 import time
 from collections.abc import Callable, Sequence
 from functools import wraps
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
@@ -201,6 +202,22 @@ def address_of_own_cluster() -> str:
     from ray._private.services import get_ray_address_from_environment
 
     return str(get_ray_address_from_environment("auto", None))
+
+
+def starts_node(command: Sequence[str], port: int) -> bool:
+    """Whether this command line is a raylet's, or that of a `ray start`, for a head at `port`.
+
+    Nothing public tells of a node before it has registered. Hosts are not compared, since one has many names.
+    """
+    words = [part for word in command for part in word.split("=", 1)]
+    value_of = dict(pairwise(words))
+    if words and Path(words[0]).stem == "raylet":
+        return value_of.get("--gcs-address", "").endswith(f":{port}")
+    if not any(Path(word).stem == "ray" and after == "start" for word, after in pairwise(words)):
+        return False
+    if "--head" in words:
+        return value_of.get("--port", "6379") in (str(port), "0")
+    return value_of.get("--address", "").endswith(f":{port}")
 
 
 class Head:

@@ -2,17 +2,23 @@
 
 import platform
 import socket
+import subprocess
+import sys
+import time
 from pathlib import Path
+from types import SimpleNamespace
 
+import psutil
 import pytest
 import ray
 
 from runner import ClusterError, InputError
-from runner.cluster import Failed, Finished, Message, RayPool, Task, Waiting
+from runner.cluster import Failed, Finished, Message, RayPool, Task, Waiting, join
 from runner.cluster.driver import version_fix
+from runner.cluster.ray_internals import starts_node
 from runner.cluster.shipping import packed_code
 from support import tasks
-from support.nodes import cluster_fixture, free_port, until  # noqa: F401
+from support.nodes import cluster_fixture, free_port, marked, until  # noqa: F401
 
 pytestmark = pytest.mark.slow
 
@@ -70,6 +76,68 @@ def test_another_version_of_ray_or_python(cluster, monkeypatch):
     assert message.endswith(f"here: `pip install 'ray[default]=={ray.__version__}'`.")
     monkeypatch.setattr(platform, "python_version", lambda: "3.99.0")
     assert "on Python 3.99.0. Install the same" in refusal(cluster.address)
+
+
+@pytest.fixture
+def starting_node(cluster, tmp_path, monkeypatch):
+    """A `ray start` that gets nowhere, on a machine where the cluster's real nodes cannot be seen."""
+    (tmp_path / "ray").write_text("input()")
+    command = [sys.executable, tmp_path / "ray", "start", "--address", cluster.address]
+    with subprocess.Popen(command, stdin=subprocess.PIPE) as process, monkeypatch.context() as patch:
+        patch.setattr(psutil, "pids", lambda: [process.pid])
+        patch.setattr("ray._private.services.find_node_ids", set)
+        yield process, patch
+        process.kill()
+
+
+def test_a_machine_where_no_node_is_starting_is_refused_without_a_wait(cluster, starting_node, capsys):
+    process, _ = starting_node
+    process.kill()
+    process.wait()
+    assert "this machine is not a node" in refusal(cluster.address)
+    assert "Waiting" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("outcome", ["registers", "dies", "hangs", "is not awaited"])
+def test_a_node_that_is_starting_here_is_awaited(cluster, starting_node, capsys, outcome):
+    process, patch = starting_node
+    pool, clock = RayPool(cluster.address), SimpleNamespace(time=time.time, monotonic=lambda: 0)
+    patch.setattr(join, "time", clock)
+    during_the_wait = {
+        "registers": patch.undo,
+        "dies": lambda: (process.kill(), process.wait()),
+        "hangs": lambda: setattr(clock, "monotonic", lambda: join.NODE_START_SECONDS + 1),
+        "is not awaited": pool.stop,
+    }
+    clock.sleep = lambda _: during_the_wait.pop(outcome)()
+    if outcome in ("dies", "hangs"):
+        assert "has not joined" in refusal(cluster.address, ClusterError)
+    else:
+        with pool:
+            assert ray.is_initialized() == (outcome == "registers")
+    assert capsys.readouterr().err.count("Waiting for the Ray node") == 1
+
+
+def test_a_real_raylet_is_recognised_by_its_heads_port(cluster):
+    port = int(cluster.address.rpartition(":")[2])
+    commands = [process.cmdline() for process in marked(cluster.head.mark) if process.name() == "raylet"]
+    assert [(starts_node(command, port), starts_node(command, port + 1)) for command in commands] == [
+        (True, False)
+    ]
+
+
+@pytest.mark.parametrize(
+    ("command", "starts"),
+    [
+        ("python /env/bin/ray start --head --block", True),
+        ("python /env/bin/ray start --head --port=7000", False),
+        ("srun --nodes=1 ray start --address=head:6379", True),
+        ("python /env/bin/ray start --address head:16379", False),
+        ("python /env/bin/runner launch grid.toml --address head:6379", False),
+    ],
+)
+def test_which_commands_start_a_node(command, starts):
+    assert starts_node(command.split(), 6379) == starts
 
 
 def test_it_waits_for_cpus_follows_the_nodes_and_sends_its_own_code(cluster, tmp_path):

@@ -144,6 +144,10 @@ class Cluster:
         shutil.rmtree(self.folder, ignore_errors=True)
 
     @property
+    def head(self):
+        return self._nodes[0]
+
+    @property
     def client_environment(self):
         return {
             "RAY_AUTH_MODE": "token",

@@ -73,4 +73,4 @@ class RayPool:
             return start_local_ray(self._workers, lambda: self._stopped)
         from .join import join_cluster
 
-        return join_cluster(self._address, self._workers)
+        return join_cluster(self._address, self._workers, lambda: self._stopped)

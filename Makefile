@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+OLDEST_RAY := $(shell sed -n 's/.*"ray\[default\]>=\([0-9.]*\),.*/\1/p' pyproject.toml)
 
-.PHONY: run quick test lint soak tools
+.PHONY: run quick test test-oldest-ray lint soak tools
 
 run: .venv/product
 	$(BIN)/runner launch grid.toml
@@ -14,6 +15,9 @@ quick: .venv/tools
 test: .venv/tools
 	rm -rf .numba_cache
 	NUMBA_CACHE_DIR="$(CURDIR)/.numba_cache" $(BIN)/pytest --numprocesses 2 --dist loadfile
+
+test-oldest-ray: .venv-oldest-ray/tools
+	.venv-oldest-ray/bin/pytest tests/cluster tests/runner/test_remote.py
 
 lint: .venv/tools
 	$(BIN)/ruff check .
@@ -36,3 +40,10 @@ $(BIN)/python:
 .venv/tools: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) '.[test,lint]'
 	@touch $@ .venv/product
+
+.venv-oldest-ray/tools: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(@D)
+	grep -v '^ray==' constraints.txt > $(@D)/constraints.txt
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --constraint $(@D)/constraints.txt \
+		--editable '.[test]' 'ray[default]==$(OLDEST_RAY)'
+	@touch $@

@@ -1,6 +1,7 @@
 """Only one module may use Ray's private APIs, so that another version of Ray means reading one file."""
 
 import ast
+import os
 import re
 import tomllib
 from pathlib import Path
@@ -82,6 +83,10 @@ def test_only_the_tested_versions_can_be_installed():
 @pytest.mark.parametrize(
     ("internal", "use"),
     [
+        (
+            "ray._private.node.Node.start_api_server",
+            lambda: ray_internals.start_bare_node(os.devnull, 1, 0, 0),
+        ),
         ("ray._private.ray_constants.ENABLE_RAY_CLUSTER", ray_internals.loopback_only),
         ("ray._private.utils.set_sigterm_handler", ray_internals.unobtrusive_init),
         ("ray._raylet.AuthenticationTokenLoader", ray_internals.reread_settings),

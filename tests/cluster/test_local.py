@@ -24,6 +24,8 @@ pytestmark = pytest.mark.slow
 PRELUDE = f"""
 import os, signal, sys
 from runner.cluster import *
+from runner.cluster import local_start
+local_start.NOTICE_LOOKS = 0  # or silence would depend on how busy the machine is
 sys.path.append({str(TESTS)!r})
 from support import tasks
 """

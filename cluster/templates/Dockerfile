@@ -16,6 +16,11 @@ RUN apt-get update \
 RUN pip install --no-cache-dir \
     @PACKAGES@
 
-ENV RAY_USAGE_STATS_ENABLED=0
+ENV RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:1
+# Without HOME, `ray up` would mount the token under /root, where this user does not look.
+ENV HOME=/home/ray
 USER 1000
 WORKDIR /home/ray
+
+# Docker would make root the owner of .ray. The file keeps a head from asking which cloud it is on.
+RUN mkdir .ray && echo '{}' > ray_bootstrap_config.yaml

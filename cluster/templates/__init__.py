@@ -10,7 +10,7 @@ from ...errors import InputError, unknown
 FILES = {
     "slurm": ["slurm.sh"],
     "kuberay": ["kuberay.yaml", "Dockerfile"],
-    "aws": ["ray-cluster.yaml", "Dockerfile"],
+    "aws": ["ray-cluster.yaml", "aws-roles.yaml", "Dockerfile"],
 }
 
 

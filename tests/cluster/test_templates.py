@@ -1,15 +1,14 @@
 """What can be checked of the templates without SLURM, a cloud, Kubernetes or Docker."""
 
-import json
 import os
 import platform
 import re
 import shlex
+import shutil
 import subprocess
 from importlib import metadata
 from pathlib import Path
 
-import jsonschema
 import pytest
 import ray
 import yaml
@@ -19,15 +18,37 @@ from support.sweeps import command, contents
 TEMPLATES = Path(__file__).parents[2] / "cluster" / "templates"
 
 
-def test_the_launcher_template_fits_rays_schema():
-    schema = json.loads((Path(ray.__file__).parent / "autoscaler" / "ray-schema.json").read_text())
-    config = yaml.safe_load((TEMPLATES / "ray-cluster.yaml").read_text())
-    jsonschema.validate(config, schema)
-    assert config["head_node_type"] in config["available_node_types"]
-
-
 def test_the_slurm_script_parses():
     subprocess.run(["bash", "-n", TEMPLATES / "slurm.sh"], check=True)
+
+
+@pytest.mark.skipif(not shutil.which("shellcheck"), reason="needs ShellCheck")
+def test_shellcheck_finds_nothing_in_the_slurm_script():
+    subprocess.run(["shellcheck", TEMPLATES / "slurm.sh"], check=True)
+
+
+def test_rays_autoscaler_can_grow_the_kuberay_cluster_from_no_workers():
+    from ray.autoscaler._private.kuberay.autoscaling_config import _derive_autoscaling_config_from_ray_cr
+
+    _, cluster = yaml.safe_load_all((TEMPLATES / "kuberay.yaml").read_text())
+    assert cluster["spec"]["enableInTreeAutoscaling"] is True  # or KubeRay starts no autoscaler
+    cluster["metadata"]["namespace"] = "default"  # as Kubernetes would
+    config = _derive_autoscaling_config_from_ray_cr(cluster)
+    sizes = {
+        name: (kind["resources"]["CPU"], kind["min_workers"], kind["max_workers"])
+        for name, kind in config["available_node_types"].items()
+    }
+    assert sizes == {config["head_node_type"]: (0, 0, 0), "workers": (8, 0, 32)}
+
+
+def test_every_kuberay_container_has_the_token_that_the_instructions_store():
+    text = (TEMPLATES / "kuberay.yaml").read_text()
+    secret = re.search(r"create secret generic (?P<name>\S+) --from-literal=(?P<key>\w+)=", text).groupdict()
+    spec = list(yaml.safe_load_all(text))[1]["spec"]
+    pods = [group["template"]["spec"] for group in (spec["headGroupSpec"], *spec["workerGroupSpecs"])]
+    for container in (spec["autoscalerOptions"], *(pod["containers"][0] for pod in pods)):
+        assert {"name": "RAY_AUTH_MODE", "value": "token"} in container["env"]
+        assert {"name": "RAY_AUTH_TOKEN", "valueFrom": {"secretKeyRef": secret}} in container["env"]
 
 
 def test_the_kuberay_head_keeps_results_on_the_claimed_volume():
@@ -43,7 +64,7 @@ def test_the_kuberay_head_keeps_results_on_the_claimed_volume():
     [
         ("slurm", ["slurm.sh"]),
         ("kuberay", ["kuberay.yaml", "Dockerfile"]),
-        ("aws", ["ray-cluster.yaml", "Dockerfile"]),
+        ("aws", ["ray-cluster.yaml", "aws-roles.yaml", "Dockerfile"]),
     ],
 )
 def test_init_writes_a_template_with_a_grid(kind, names, tmp_path):

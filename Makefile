@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
 OLDEST_RAY := $(shell sed -n 's/.*"ray\[default\]>=\([0-9.]*\),.*/\1/p' pyproject.toml)
 
-.PHONY: run quick test test-oldest-ray lint soak tools
+.PHONY: run quick test test-oldest-ray test-slurm lint soak tools
 
 run: .venv/product
 	$(BIN)/runner launch grid.toml
@@ -18,6 +18,10 @@ test: .venv/tools
 
 test-oldest-ray: .venv-oldest-ray/tools
 	.venv-oldest-ray/bin/pytest tests/cluster tests/runner/test_remote.py
+
+# Starts a SLURM of its own, and says what to install if there is none.
+test-slurm: .venv/tools
+	$(BIN)/pytest tests/slurm
 
 lint: .venv/tools
 	$(BIN)/ruff check .

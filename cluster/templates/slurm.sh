@@ -2,35 +2,87 @@
 # One sweep on a Ray cluster that lasts as long as the allocation:
 #     sbatch slurm.sh grid.toml
 # Adjust the sizes below, and submit it from an activated environment that has swarm-runner installed and
-# that all nodes can see. Submitting again resumes.
+# that all nodes can see. Shortly before the time limit, the job saves its work and queues itself again.
+# `scancel` ends it for good. Submitting again resumes.
 #SBATCH --job-name=swarm-runner
 #SBATCH --nodes=4
 #SBATCH --ntasks-per-node=1
 #SBATCH --cpus-per-task=32
 #SBATCH --time=24:00:00
-#SBATCH --signal=B:TERM@60
-set -euo pipefail
+#SBATCH --signal=B:USR1@120
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --no-kill
+set -u
 
-# A token for this allocation alone, which keeps the network's other users out.
-RAY_AUTH_TOKEN=$(python -c 'import secrets; print(secrets.token_hex(32))')
-export RAY_AUTH_TOKEN RAY_AUTH_MODE=token RAY_USAGE_STATS_ENABLED=0
-export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
+signal=
+trap 'signal=${signal:-USR1}' USR1 # the time limit is near
+trap 'signal=TERM' TERM            # scancel
+alive() { kill -0 "$1" 2>/dev/null; }
 
-# This script runs on the first node, which becomes the head. Jobs that share a node get different ports.
-head=$SLURMD_NODENAME
-port=$((20000 + SLURM_JOB_ID % 10000))
-node=(ray start --block --num-cpus="$SLURM_CPUS_PER_TASK" --min-worker-port=0 --max-worker-port=0)
+# There is a limit, since a run that saves no checkpoint within one allocation would start over for ever.
+requeue() {
+  if ((${SLURM_RESTART_COUNT:-0} < 20)); then
+    echo "The job queues itself again." >&2
+    scontrol requeue "$SLURM_JOB_ID"
+  else
+    echo "The job has restarted too often. Submit it again to continue." >&2
+  fi
+}
 
-srun --nodes=1 --ntasks=1 --nodelist="$head" "${node[@]}" --head --port="$port" --include-dashboard=false &
-for _ in {1..60}; do
-  ray status --address="$head:$port" >/dev/null 2>&1 && break
-  sleep 2
+# What every node does. If the first node is lost, this script is lost with it, so the others requeue the job.
+# shellcheck disable=SC2317,SC2329 # srun calls it
+take_runs() {
+  local own stopped=
+  trap 'stopped=yes' TERM
+  own=$(mktemp -d /tmp/ray-XXXXXX) || return
+  "$@" --address="$head_address" --num-cpus="$SLURM_CPUS_PER_TASK" --temp-dir="$own" >/dev/null
+  (trap '' TERM && rm -rf "$own")
+  timeout 10 bash -c ": </dev/tcp/${head_address/://}" 2>/dev/null || [[ -n $stopped ]] || requeue
+}
+
+# Each job has its own token, ports (0 takes a free one) and folders, so jobs can share a node.
+RAY_AUTH_TOKEN=$(python -c 'import secrets; print(secrets.token_hex(32))') || exit 2
+spare_port=$(python -c 'import socket; print(socket.create_server(("", 0)).getsockname()[1])')
+folder=$(mktemp -d /tmp/ray-XXXXXX) || exit 2 # TMPDIR can be too long for Ray's sockets
+trap 'rm -rf "$folder"' EXIT
+export RAY_AUTH_TOKEN RAY_AUTH_MODE=token RAY_GRACEFUL_SHUTDOWN_DRAIN_TIMEOUT_S=0
+export RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:1
+ulimit -Sn 65536 2>/dev/null || ulimit -Sn hard # Ray keeps connections open to every worker
+ray_start=(ray start --block --object-store-memory=$((256 * 2 ** 20))
+  --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0)
+
+# Start the head. Without this file in its home, it would ask the network which cloud it is on.
+echo '{}' >"$folder/ray_bootstrap_config.yaml"
+PYTHONUSERBASE=$(python -m site --user-base) HOME=$folder "${ray_start[@]}" --head --num-cpus=0 --port=0 \
+  --ray-client-server-port="$spare_port" --include-dashboard=false --dashboard-port=0 \
+  --temp-dir="$folder" >/dev/null &
+head=$!
+until [[ -s $folder/ray_current_cluster ]]; do # Ray writes its address there once the node is alive
+  alive "$head" || { echo "Ray's head did not start." >&2; exit 2; }
+  sleep 1
 done
+head_address=$(<"$folder/ray_current_cluster")
 
-others=$((SLURM_JOB_NUM_NODES - 1))
-if ((others > 0)); then
-  srun --nodes="$others" --ntasks="$others" --exclude="$head" "${node[@]}" --address="$head:$port" &
-fi
+# Start the nodes, which go on if one of them is lost, and the launcher.
+export head_address
+export -f take_runs requeue
+srun --no-kill --kill-on-bad-exit=0 --wait=0 --export=ALL --cpus-per-task="$SLURM_CPUS_PER_TASK" \
+  bash -c 'take_runs "$@"' bash "${ray_start[@]}" &
+nodes=$!
+runner launch "$@" --address "$head_address" &
+launcher=$!
+while alive "$launcher" && alive "$nodes" && [[ -z $signal ]]; do sleep 1; done
+[[ -n $signal ]] || alive "$nodes" || echo "Ray has ended on every node." >&2
 
-# With exec, the SIGTERM sent a minute before the time limit reaches the launcher, which saves and exits.
-exec runner launch "$@" --address "$head:$port"
+# Stop the launcher first, which saves its work and then exits with a status above 128.
+kill "$launcher" 2>/dev/null
+while alive "$launcher"; do sleep 1; done
+wait "$launcher"
+status=$?
+for _ in {1..10}; do alive "$nodes" && scancel --quiet --signal=TERM "$SLURM_JOB_ID" && sleep 2; done
+kill "$head" 2>/dev/null
+wait "$head"
+
+if [[ $signal == USR1 ]] && ((status > 128)); then requeue; fi
+exit "$status"

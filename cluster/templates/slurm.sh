@@ -45,21 +45,20 @@ take_runs() {
 RAY_AUTH_TOKEN=$(python -c 'import secrets; print(secrets.token_hex(32))') || exit 2
 spare_port=$(python -c 'import socket; print(socket.create_server(("", 0)).getsockname()[1])')
 folder=$(mktemp -d /tmp/ray-XXXXXX) || exit 2 # TMPDIR can be too long for Ray's sockets
-trap 'rm -rf "$folder"' EXIT
 export RAY_AUTH_TOKEN RAY_AUTH_MODE=token RAY_GRACEFUL_SHUTDOWN_DRAIN_TIMEOUT_S=0
-export RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:1
+export RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:1 RAY_enable_metrics_collection=0
 ulimit -Sn 65536 2>/dev/null || ulimit -Sn hard # Ray keeps connections open to every worker
-ray_start=(ray start --block --object-store-memory=$((256 * 2 ** 20))
+ray_start=(ray start --block --object-store-memory=$((256 * 2 ** 20)) --include-log-monitor=false
   --min-worker-port=0 --max-worker-port=0 --dashboard-agent-listen-port=0)
 
 # Start the head. Without this file in its home, it would ask the network which cloud it is on.
 echo '{}' >"$folder/ray_bootstrap_config.yaml"
 PYTHONUSERBASE=$(python -m site --user-base) HOME=$folder "${ray_start[@]}" --head --num-cpus=0 --port=0 \
   --ray-client-server-port="$spare_port" --include-dashboard=false --dashboard-port=0 \
-  --temp-dir="$folder" >/dev/null &
+  --no-monitor --temp-dir="$folder" >/dev/null &
 head=$!
 until [[ -s $folder/ray_current_cluster ]]; do # Ray writes its address there once the node is alive
-  alive "$head" || { echo "Ray's head did not start." >&2; exit 2; }
+  alive "$head" || { echo "Ray's head did not start." >&2; rm -rf "$folder"; exit 2; }
   sleep 1
 done
 head_address=$(<"$folder/ray_current_cluster")
@@ -83,6 +82,7 @@ status=$?
 for _ in {1..10}; do alive "$nodes" && scancel --quiet --signal=TERM "$SLURM_JOB_ID" && sleep 2; done
 kill "$head" 2>/dev/null
 wait "$head"
+rm -rf "$folder"
 
 if [[ $signal == USR1 ]] && ((status > 128)); then requeue; fi
 exit "$status"

@@ -153,7 +153,9 @@ def test_the_job_saves_at_each_time_limit_and_requeues_until_it_is_done(slurm, u
     job = Job(slurm, tmp_path, checkpoint_seconds=3600).submit("--nodes=2", "--nodelist=n1,n2")
     for _ in range(2):
         job.wait_for_work("n1", "n2")
+        folders = job.raylet_options("temp_dir")
         job.run_out_of_time()
+        assert [folder for folder in folders if Path(folder).exists()] == []
     assert job.finish() == ("COMPLETED", 0, 2), job.log
     assert bits(job.out) == undisturbed
     calls = job.calls()

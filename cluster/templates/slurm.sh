@@ -36,12 +36,13 @@ take_runs() {
   local own stopped=
   trap 'stopped=yes' TERM
   own=$(mktemp -d /tmp/ray-XXXXXX) || return
-  "$@" --address="$head_address" --num-cpus="$SLURM_CPUS_PER_TASK" --temp-dir="$own" >/dev/null
+  "$@" --address="$head_address" --num-cpus="$SLURM_CPUS_PER_TASK" --temp-dir="$own/ray" >/dev/null
   (trap '' TERM && rm -rf "$own")
   timeout 10 bash -c ": </dev/tcp/${head_address/://}" 2>/dev/null || [[ -n $stopped ]] || requeue
 }
 
 # Each job has its own token, ports (0 takes a free one) and folders, so jobs can share a node.
+# Ray opens its folder to every user, so it gets one inside a private one.
 RAY_AUTH_TOKEN=$(python -c 'import secrets; print(secrets.token_hex(32))') || exit 2
 spare_port=$(python -c 'import socket; print(socket.create_server(("", 0)).getsockname()[1])')
 folder=$(mktemp -d /tmp/ray-XXXXXX) || exit 2 # TMPDIR can be too long for Ray's sockets
@@ -55,13 +56,13 @@ ray_start=(ray start --block --object-store-memory=$((256 * 2 ** 20)) --include-
 echo '{}' >"$folder/ray_bootstrap_config.yaml"
 PYTHONUSERBASE=$(python -m site --user-base) HOME=$folder "${ray_start[@]}" --head --num-cpus=0 --port=0 \
   --ray-client-server-port="$spare_port" --include-dashboard=false --dashboard-port=0 \
-  --no-monitor --temp-dir="$folder" >/dev/null &
+  --no-monitor --temp-dir="$folder/ray" >/dev/null &
 head=$!
-until [[ -s $folder/ray_current_cluster ]]; do # Ray writes its address there once the node is alive
+until [[ -s $folder/ray/ray_current_cluster ]]; do # Ray writes its address there once the node is alive
   alive "$head" || { echo "Ray's head did not start." >&2; rm -rf "$folder"; exit 2; }
   sleep 1
 done
-head_address=$(<"$folder/ray_current_cluster")
+head_address=$(<"$folder/ray/ray_current_cluster")
 
 # Start the nodes, which go on if one of them is lost, and the launcher.
 export head_address

@@ -5,7 +5,7 @@ import os
 import re
 import shutil
 import time
-from collections import namedtuple
+from collections import Counter, namedtuple
 from datetime import datetime
 from pathlib import Path
 
@@ -110,10 +110,14 @@ class Job:
             for node in self.processes("raylet", **variables)
         }
 
+    def temporary_folders(self, **variables):
+        return {Path(folder).parent for folder in self.raylet_options("temp_dir", **variables)}
+
     def lose(self, node):
-        folders = self.raylet_options("temp_dir", SLURMD_NODENAME=node)
+        folders = self.temporary_folders(SLURMD_NODENAME=node)
         self.slurm.kill(node)
         for folder in folders:
+            assert folder.name.startswith("ray-"), folder
             shutil.rmtree(folder)
 
     def wait(self, condition, what):
@@ -125,9 +129,12 @@ class Job:
         until(reached, what)
 
     def wait_for_work(self, *nodes):
-        """Until each of these nodes evaluates something more."""
+        """Until each of these nodes makes three more calls. After its first, a run may still be compiling."""
         seen = len(self.calls())
-        self.wait(lambda: {call.node for call in self.calls()[seen:]} >= set(nodes), f"work on {nodes}")
+        self.wait(
+            lambda: Counter(call.node for call in self.calls()[seen:]) >= Counter(nodes * 3),
+            f"work on {nodes}",
+        )
 
     def outcome(self):
         until(lambda: time.sleep(0.3) or self.ended, "the job's end")
@@ -153,9 +160,9 @@ def test_the_job_saves_at_each_time_limit_and_requeues_until_it_is_done(slurm, u
     job = Job(slurm, tmp_path, checkpoint_seconds=3600).submit("--nodes=2", "--nodelist=n1,n2")
     for _ in range(2):
         job.wait_for_work("n1", "n2")
-        folders = job.raylet_options("temp_dir")
+        folders = job.temporary_folders()
         job.run_out_of_time()
-        assert [folder for folder in folders if Path(folder).exists()] == []
+        assert [folder for folder in folders if folder.exists()] == []
     assert job.finish() == ("COMPLETED", 0, 2), job.log
     assert bits(job.out) == undisturbed
     calls = job.calls()
@@ -190,15 +197,16 @@ def test_two_jobs_share_a_host(slurm, undisturbed, tmp_path):
     for job in jobs:
         job.wait_for_work("n1")
     tokens = {job.processes("gcs_server")[0].environ()["RAY_AUTH_TOKEN"] for job in jobs}
-    folders = first.raylet_options("temp_dir") | second.raylet_options("temp_dir")
+    folders = first.temporary_folders() | second.temporary_folders()
     assert (len(tokens), len(folders)) == (2, 4)
+    assert {folder.stat().st_mode & 0o777 for folder in folders} == {0o700}
     assert max(map(int, first.raylet_options("object_store_memory"))) < 2**30  # Ray would take 30% of all
 
     assert first.finish() == ("COMPLETED", 0, 0), first.log
     second.wait_for_work("n1")
     assert second.finish() == ("COMPLETED", 0, 0), second.log
     assert bits(first.out) == bits(second.out) == undisturbed
-    assert [folder for folder in folders if Path(folder).exists()] == []
+    assert [folder for folder in folders if folder.exists()] == []
     assert [token for token in tokens if token in first.log + second.log] == []
 
 
@@ -206,11 +214,11 @@ def test_a_cancelled_job_stays_ended_and_a_new_one_resumes(slurm, undisturbed, t
     job = Job(slurm, tmp_path).submit("--nodes=1", "--nodelist=n1")
     job.wait_for_work("n1")
     job.wait(lambda: job.status()["unfinished"], "a checkpoint")
-    folders = job.raylet_options("temp_dir")
+    folders = job.temporary_folders()
     slurm.run("scancel", job.id)
     state, _, restarts = job.outcome()
     assert (state, restarts) == ("CANCELLED", 0), job.log
-    assert [folder for folder in folders if Path(folder).exists()] == []
+    assert [folder for folder in folders if folder.exists()] == []
 
     status, before = job.status(), len(job.calls())
     saved = sum(run["evaluations"] for run in status["unfinished"])

@@ -200,7 +200,12 @@ class Slurm:
     def _start(self, name, *command):
         with (self.folder / f"{name}.out").open("a") as output:
             self._daemons[name] = subprocess.Popen(
-                command, env=self._environment, cwd=self.folder, stdout=output, stderr=output
+                command,
+                env=self._environment,
+                cwd=self.folder,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,  # so that after Ctrl-C they can still end their jobs
             )
 
     def _until(self, condition, what):

@@ -16,7 +16,11 @@ class Task:
     retried: bool = True  # after the loss of its worker
 
     def timed_out(self) -> "Failed":
-        return Failed(self.key, f"timed out after {self.timeout:g} s", "", timed_out=True)
+        return Failed(self.key, timeout_cause(self.timeout), "", timed_out=True)
+
+
+def timeout_cause(seconds: float | None) -> str:
+    return f"timed out after {seconds:g} s"
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ import tempfile
 import time
 import tomllib
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import redirect_stderr
+from io import StringIO
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -22,7 +24,7 @@ from .sweeps import launch
 from .timing import print_table
 
 RUNS, BARE_TASKS, TASKS, WORKERS = 100_000, 20_000, 2000, 2
-CORES = 2000
+CORES, LARGE = 2000, 400
 GRID = """
 algorithms = ["pso", "de"]
 functions = ["sphere", "rastrigin"]
@@ -59,8 +61,8 @@ def _tiny_runs(folder: Path) -> None:
 
 def _launcher(folder: Path) -> None:
     shared = int(batch_seconds(CORES))
-    single, batch = (_launcher_seconds(folder / f"by-{runs}", runs) for runs in (1, shared))
-    each_run = (batch - single) / (shared - 1)
+    single, batch, large = (_launcher_seconds(folder / f"by-{runs}", runs) for runs in (1, shared, LARGE))
+    each_run = (large - single) / (LARGE - 1)
     rows: list[list[Any]] = [
         ["ms for each task", fixed(1000 * (single - each_run), 3)],
         ["ms for each run", fixed(1000 * each_run, 3)],
@@ -70,15 +72,20 @@ def _launcher(folder: Path) -> None:
         "The launcher's own processor time",
         ["", "Measured"],
         rows,
-        f"From {TASKS:,} tasks of one run, and as many of {shared}, as on {CORES:,} cores.",
+        f"The times follow from tasks of 1 and {LARGE} runs. The cores follow from those of {shared} runs,",
+        f"which is how {CORES:,} cores would get runs of one second.",
     )
 
 
 def _launcher_seconds(out: Path, runs_a_task: int) -> float:
     """For each task, with Ray's threads in this process, and with the storing of the results."""
-    grid = build_grid(from_mapping(tomllib.loads(GRID.format(max(1, TASKS * runs_a_task // 4)))))
+    grid = build_grid(from_mapping(tomllib.loads(GRID.format(max(1, min(TASKS * runs_a_task, RUNS) // 4)))))
     pool = _Metered(None, WORKERS)
-    with claimed(Folder(out)) as store, patch.object(backlog, "MOST_RUNS", runs_a_task):
+    with (
+        claimed(Folder(out)) as store,
+        patch.object(backlog, "MOST_RUNS", runs_a_task),
+        redirect_stderr(StringIO()),
+    ):
         Dispatcher(grid, store, np.ones(grid.size, bool)).run(pool)
     return pool.cpu_seconds * runs_a_task / grid.size
 

@@ -75,13 +75,15 @@ def merge(theirs: Folder, ours: Folder) -> RunSet:
             _copy(name, theirs, store.folder)
         store.folder.remove(layout.TESTS)
         write_manifest(store.folder, manifest)
+        collector = Collector(store, manifest, plan)
+        collector.withdraw_outdated()
         store.inventory.verify()
         store.mend()
         store.adopt(arrived, arrived.pieces)
         _merge_unfinished(theirs, store, arrived)
         for name in arrived.damaged:
             print(f"warning: {name} is damaged on the cluster; submit again to mend it.", file=sys.stderr)
-        Collector(store, manifest, plan).collect()
+        collector.collect()
         results = assemble(store.inventory, manifest, plan, store.failures, TESTED_COLUMNS)
         if layout.TESTS in theirs.names() or not results.missing:
             store.folder.write(layout.TESTS, table_bytes(default_tests(results)))

@@ -12,6 +12,7 @@ BUSY = re.compile(
     r"SLOW_DOWN|THROTTLING|SERVICE_UNAVAILABLE|INTERNAL_FAILURE|REQUEST_TIMEOUT|HTTP status (408|429|5\d\d)"
     r"|SlowDown|InternalError"
 )
+ABSENT = re.compile(r"NO_SUCH_KEY|RESOURCE_NOT_FOUND during (Get|Head|Copy)Object")
 UNREACHABLE = "NETWORK_CONNECTION"
 LARGEST_COPY = 5 * 2**30  # that S3 makes by itself
 
@@ -36,6 +37,9 @@ class Bucket:
     def may_pass(self, error: OSError) -> bool:
         """A server that has never answered is more likely misspelt than away."""
         return bool(BUSY.search(str(error))) or (UNREACHABLE in str(error) and self._has_answered)
+
+    def is_absent(self, error: OSError) -> bool:
+        return isinstance(error, FileNotFoundError) or bool(ABSENT.search(str(error)))
 
     def open(self, name: str) -> IO[bytes]:
         file = self._system.open_input_file(f"{self.root}/{name}")

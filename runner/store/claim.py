@@ -29,7 +29,7 @@ def claimed(
         manifest_is_damaged, manifest = check_ours(held), None
         with suppress(Damaged):
             manifest = read_manifest(held)
-        store = Store(held)
+        store = Store(held, manifest)
         if manifest:
             check(manifest, store.inventory)
         if layout.MARKER not in held.names():
@@ -42,7 +42,7 @@ def claimed(
             if manifest:
                 write_manifest(held, manifest)
         store.mend()
-        finish_migration(store, manifest)
+        finish_migration(store)
         store.forget_finished()
         _remove_temporaries(held)
         yield store

@@ -24,7 +24,7 @@ QUICK_RUNS, QUICK_SECONDS = 30_000, 2.0
 class Collector:
     def __init__(self, store: Store, manifest: Manifest, plan: pa.Table) -> None:
         self._store, self._folder, self._inventory, self._plan = store, store.folder, store.inventory, plan
-        self._grid = _digest([manifest["cells"], manifest["seeds"]])
+        self._grid = _grid_of(manifest)
 
     def collect(self) -> None:
         """Check every file against its checksum, and write the copies anew unless they are up to date."""
@@ -38,7 +38,8 @@ class Collector:
                 return
             for name in filter(found.get, changed):
                 self._store.set_aside(name)
-        self._folder.remove(layout.RECEIPT)
+        if receipt:  # after a kill, a table may be the old one or the new
+            self._keep({"grid": self._grid if receipt["grid"] == self._grid else None})
         receipt = {"grid": self._grid, "runs": self._runs()}
         stored = ids_of(self._inventory.shards)
         dropped = pc.unique(stored.filter(pc.invert(pc.is_in(stored, self._plan["run_id"]))))
@@ -47,7 +48,7 @@ class Collector:
             receipt[layout.ARCHIVE] = self._write(layout.ARCHIVE, pa.table({"run_id": dropped}))
         else:
             self._folder.remove(layout.ARCHIVE)
-        self._folder.write(layout.RECEIPT, json.dumps([receipt, _digest(receipt)]).encode())
+        self._keep(receipt)
         self._inventory.refresh()
 
     def collect_if_quick(self) -> bool:
@@ -64,15 +65,16 @@ class Collector:
         return True
 
     def withdraw_outdated(self) -> None:
-        """Before new runs are made. `runs.parquet` may then lack some, but never shows an earlier grid."""
+        """The collected tables may lack runs for a while, but never show an earlier grid."""
+        found = self._store.found_manifest
+        if self._receipt().get("grid", found and _grid_of(found)) == self._grid:
+            return
         self._folder.remove(layout.TESTS)
-        if (
-            self._inventory.shards
-            and self._receipt().get("grid") != self._grid
-            and not self.collect_if_quick()
-        ):
-            self._folder.remove(layout.RECEIPT)
+        if self._inventory.shards and not self.collect_if_quick():
+            self._inventory.verify()  # while there still is a second copy
+            self._store.mend()
             self._folder.remove(layout.RUNS)
+            self._folder.remove(layout.RECEIPT)
             self._inventory.refresh()
 
     def _runs(self) -> str:
@@ -84,6 +86,9 @@ class Collector:
             if checksum == _digest(receipt):
                 return receipt
         return {}
+
+    def _keep(self, receipt: dict[str, str | None]) -> None:
+        self._folder.write(layout.RECEIPT, json.dumps([receipt, _digest(receipt)]).encode())
 
     def _checksum(self, name: str) -> str | None:
         def read(file: IO[bytes]) -> str:
@@ -122,6 +127,10 @@ class _Outbox(list[bytes]):
         self.clear()
         for consume in consumers:
             consume(data)
+
+
+def _grid_of(manifest: Manifest) -> str:
+    return _digest([manifest["cells"], manifest["seeds"]])
 
 
 def _digest(content: Any) -> str:

@@ -31,6 +31,9 @@ class Disk:
     def may_pass(self, error: OSError) -> bool:
         return error.errno in PASSING
 
+    def is_absent(self, error: OSError) -> bool:
+        return isinstance(error, FileNotFoundError)
+
     def open(self, name: str) -> IO[bytes]:
         return _when_free((self.root / name).open, "rb")
 

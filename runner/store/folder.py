@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from copy import copy
 from typing import IO, Self, TypeVar
 
@@ -56,11 +57,12 @@ class Folder:
     def consult(self, name: str, use: Callable[[IO[bytes]], Result]) -> Result | None:
         """What `use` makes of the open file; None if it is not there."""
 
-        def attempt() -> Result:
-            with self._files.open(name) as file:
+        def attempt() -> Result | None:
+            with suppress(NotADirectoryError), self._files.open(name) as file:
                 return use(file)
+            return None
 
-        return self._attempt("read", name, attempt, FileNotFoundError, NotADirectoryError)
+        return self._attempt("read", name, attempt, may_lack=True)
 
     def each(self, read: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
         """Do many reads, at once where that is quicker."""
@@ -80,35 +82,35 @@ class Folder:
 
     def scribble(self, name: str, data: bytes) -> None:
         """Write in place and cheaply, if the file's folder is there. A reader may see a part."""
-        self._attempt("write", name, lambda: self._files.put(name, filling(data), False), FileNotFoundError)
+        self._attempt("write", name, lambda: self._files.put(name, filling(data), False), may_lack=True)
 
     def remove(self, name: str) -> None:
-        self._attempt("remove", name, lambda: self._files.remove(name, None), FileNotFoundError)
+        self._attempt("remove", name, lambda: self._files.remove(name, None), may_lack=True)
 
     def make(self, subfolder: str) -> None:
         self._attempt("write to", subfolder, lambda: self._files.make(subfolder))
 
     def remove_all(self, subfolder: str) -> None:
-        self._attempt("remove", subfolder, lambda: self._files.remove_all(subfolder), FileNotFoundError)
+        self._attempt("remove", subfolder, lambda: self._files.remove_all(subfolder), may_lack=True)
 
     def names(self, subfolder: str = "", suffix: str = "") -> list[str]:
         """What lies directly in `subfolder` and ends in `suffix`."""
-        names = self._attempt("list", subfolder, lambda: self._files.names(subfolder), FileNotFoundError)
+        names = self._attempt("list", subfolder, lambda: self._files.names(subfolder), may_lack=True)
         return sorted(name for name in names or () if name.endswith(suffix))
 
     def _attempt(
-        self, verb: str, name: str, action: Callable[[], Result], *absent: type[OSError]
+        self, verb: str, name: str, action: Callable[[], Result], may_lack: bool = False
     ) -> Result | None:
-        """Do `action`, again and again while its error may pass. An `absent` error gives None."""
+        """Do `action`, again and again while its error may pass. With `may_lack`, no file gives None."""
         began, pause, told = time.monotonic(), FIRST_PAUSE, False
         while True:
             try:
                 return action()
-            except absent:
-                return None
             except StorageError:
                 raise
             except OSError as error:
+                if may_lack and self._files.is_absent(error):
+                    return None
                 cause = os.strerror(error.errno) if error.errno else str(error).rstrip(". ")
                 trouble = f"cannot {verb} {self.describe(name)}: {cause}"
                 if not self._files.may_pass(error):
@@ -117,7 +119,8 @@ class Folder:
                     raise StorageError(f"{trouble}. {fix}; nothing stored is lost.") from None
             now = time.monotonic()
             if now - began >= self.patience:
-                raise StorageError(f"{trouble}. Try again once the storage is back; nothing stored is lost.")
+                alone = ", or move that file away if no other is affected" * (verb == "read")
+                raise StorageError(f"{trouble}. Try again once the storage is back{alone}.")
             if now - began >= SILENT_SECONDS and not told:
                 print(f"waiting: {trouble}. Trying for up to {self.patience:g} s.", file=sys.stderr)
                 told = True

@@ -6,8 +6,11 @@ place, and the move fails. On a disk, a removal passes through the place likewis
 nothing is ever removed that is not stored elsewhere or made again by the next launch.
 """
 
+import shutil
 import threading
 import uuid
+from contextlib import suppress
+from typing import IO
 
 from ..errors import StorageError
 from . import layout
@@ -58,7 +61,7 @@ class HeldFolder(Folder):
 
         # A move whose answer got lost, and that the client repeated, also finds nothing to move.
         for _ in range(STAGINGS):
-            if self._attempt("write", name, attempt, FileNotFoundError):
+            if self._attempt("write", name, attempt, may_lack=True):
                 return
             self.confirm()
         raise StorageError(f"cannot write {self.describe(name)}: files vanish there. Check the storage.")
@@ -72,15 +75,20 @@ class HeldFolder(Folder):
             super().write(name, data)
 
     def remove(self, name: str) -> None:
-        self.confirm()
-        self._attempt("remove", name, lambda: self._files.remove(name, self.place), FileNotFoundError)
+        def attempt() -> None:
+            self.confirm()
+            self._files.remove(name, self.place)
+
+        self._attempt("remove", name, attempt, may_lack=True)
 
     def set_aside(self, name: str) -> str:
         """Move a file that cannot be read to `damaged/`, and return its name there."""
         target = f"{layout.DAMAGED}/{uuid.uuid4().hex[:6]}-{name.replace('/', '-').lstrip('.')}"
-        staged = f"{self.place}/{uuid.uuid4().hex}"
-        self.confirm()
-        self.make(layout.DAMAGED)
-        self._attempt("move", name, lambda: self._files.move(name, staged), FileNotFoundError)
-        self._attempt("move", name, lambda: self._files.move(staged, target), FileNotFoundError)
+
+        def copy(into: IO[bytes]) -> None:
+            with suppress(FileNotFoundError), self._files.open(name) as source:
+                shutil.copyfileobj(source, into, 2**23)
+
+        self.stream(target, copy)
+        self.remove(name)
         return target

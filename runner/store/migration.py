@@ -11,7 +11,7 @@ from . import layout
 from .failures import write_failures
 from .folder import Folder
 from .lease import has_pulse, in_use
-from .manifest import Manifest, write_manifest
+from .manifest import write_manifest
 from .store import Store
 
 
@@ -33,9 +33,9 @@ def refuse_earlier_launcher(folder: Folder) -> None:
                 raise in_use(folder) from None
 
 
-def finish_migration(store: Store, manifest: Manifest | None) -> None:
+def finish_migration(store: Store) -> None:
     """Once `Store.mend` has copied the runs into shards."""
-    folder = store.folder
+    folder, manifest = store.folder, store.found_manifest
     if layout.SINGLE_RUNS in folder.names():
         store.inventory.verify()
         store.mend()

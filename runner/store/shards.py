@@ -89,9 +89,9 @@ class ShardWriter:
         return bool(self._waiting)
 
     def flush(self) -> None:
-        waiting, self._waiting = self._waiting, []
-        for parcel in _joined(waiting):
+        for parcel in _joined(self._waiting):
             self._store(parcel)
+        self._waiting = []  # only now, since a run that is stored twice does no harm
         if len(self._small) > MOST_SMALL:
             self._join_oldest()
 

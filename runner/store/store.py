@@ -12,6 +12,7 @@ from .checkpoints import checkpoint_name, checkpointed
 from .failures import read_failures, write_failures
 from .held_folder import HeldFolder
 from .inventory import Inventory, ids_of
+from .manifest import Manifest
 from .pieces import Piece
 from .run_set import Failure
 from .shards import Parcel, ShardWriter, is_shard, is_small
@@ -22,8 +23,8 @@ MOST_TRACEBACKS = 1000  # that differ; a million would fill the memory
 class Store:
     """What is added is safe after the next `save`."""
 
-    def __init__(self, folder: HeldFolder) -> None:
-        self.folder = folder
+    def __init__(self, folder: HeldFolder, manifest: Manifest | None) -> None:
+        self.folder, self.found_manifest = folder, manifest
         self.inventory = Inventory(folder)
         self.failures = read_failures(folder, self.inventory.damaged.setdefault)
         small = [piece.name for piece in self.inventory.shards if is_small(len(piece.ids), piece.size)]

@@ -13,7 +13,7 @@ from ..store.shards import MOST_RUNS
 from .messages import Job
 
 OVERHEAD_SECONDS = 0.0003  # of any run
-SHORT_SECONDS = 2.0  # a run that is expected to take longer has a task of its own
+MOST_IN_EXACT_ORDER = 30_000  # runs
 
 Kind = tuple[str | None, str | None, int | None]
 BUILT_INS: Kind = None, None, None
@@ -31,16 +31,19 @@ class Backlog:
         self.work = sum(counts[row] * weight(grid.combinations[row]) for row in rows)
         self._fresh: Iterator[Job] = (
             (grid.combinations[row], seed)
-            for row in sorted(rows, key=lambda row: -_urgency(grid.combinations[row]))
+            for row in sorted(rows, key=lambda row: -_urgency(grid.combinations[row], grid.size))
             for seed in compress(grid.seeds, missing[row].tolist())
         )
         self._given_back: deque[Job] = deque()
+        self._suspects: deque[list[Job]] = deque()
         self.alone: set[str] = set()  # the ids of runs that must not share a task
         self._measured: dict[str, float] = {}  # seconds a run, by digest
         self._slowness = {BUILT_INS: 1.0}  # measured seconds for each estimated one
 
     def take(self, seconds: float, slots: int) -> list[Job]:
         """Runs for about `seconds`. Near the end there are fewer, so that all workers finish together."""
+        if self._suspects:
+            return self._suspects.popleft()
         most = MOST_RUNS if slots == 1 else min(MOST_RUNS, math.ceil(self._left / (2 * max(slots, 1))))
         jobs: list[Job] = []
         latest, each = None, math.inf
@@ -48,7 +51,7 @@ class Backlog:
             combination, seed = job
             if combination is not latest:
                 latest, each = combination, self._expected(combination)
-            is_alone = each > SHORT_SECONDS or (self.alone and combination.run_id(seed) in self.alone)
+            is_alone = self.alone and combination.run_id(seed) in self.alone
             seconds -= math.inf if is_alone else each
             if jobs and seconds < 0:
                 self._given_back.appendleft(job)
@@ -60,6 +63,11 @@ class Backlog:
     def give_back(self, jobs: list[Job]) -> None:
         self._given_back.extendleft(reversed(jobs))
         self._left += len(jobs)
+
+    def split(self, jobs: list[Job], parts: int) -> None:
+        """Hand these out next, in so many batches at most, to close in on one that ended their task."""
+        size = max(1, math.ceil(len(jobs) / parts))
+        self._suspects.extend(jobs[start : start + size] for start in range(0, len(jobs), size))
 
     def learn(self, combination: Combination, seconds: list[float]) -> None:
         """What whole runs took."""
@@ -90,10 +98,10 @@ def weight(combination: Combination) -> float:
     return combination.cost + OVERHEAD_SECONDS
 
 
-def _urgency(combination: Combination) -> float:
+def _urgency(combination: Combination, runs: int) -> float:
     """Longest first, so that no worker is left alone with a long run at the end.
 
-    Short runs of a like length keep the grid's order. Their shards can then be collected in few passes.
+    In a large grid, runs of a like length keep its order. Their shards can then be collected in few passes.
     """
     seconds = weight(combination)
-    return seconds if seconds >= 1 else 2 ** math.floor(math.log2(seconds))
+    return seconds if runs <= MOST_IN_EXACT_ORDER else math.floor(math.log2(seconds))

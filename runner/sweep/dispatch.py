@@ -36,6 +36,8 @@ from .progress import Meter
 BATCH_SECONDS = 1.0  # at least
 TASKS_A_SECOND = 100  # at most; on a large cluster, batches grow to keep to it
 SAVE_SECONDS = 1.0  # between small shards
+ANNOUNCEMENTS_A_SECOND = 1000  # at most, of runs that have a timeout
+SPLIT = 10  # parts of a batch whose worker was lost
 MOST_FAILURES_SHOWN = 5
 CHECKPOINT_LOOKS = 5
 
@@ -73,8 +75,9 @@ class Dispatcher:
 
     def run(self, pool: Pool) -> None:
         grid, folder, is_here = self._grid, self._store.folder, isinstance(pool, InProcess)
-        timed = grid.timeout_seconds is not None
-        order = Order(folder.address, folder.place, grid.checkpoint_seconds, grid.sources, timed)
+        order = Order(
+            folder.address, folder.place, grid.checkpoint_seconds, grid.sources, grid.timeout_seconds
+        )
         # In this process, no time passes for the launcher until the next run has something to say.
         pause = 0 if is_here else min(SAVE_SECONDS, grid.checkpoint_seconds)
         with own_changes_ignored(grid.pickled_definitions if is_here else []), pool, self._meter:
@@ -96,20 +99,21 @@ class Dispatcher:
             if not (jobs := self._backlog.take(seconds, pool.slots)):
                 yield None
                 continue
-            for combination, seed in jobs if self._store.failures else ():
-                self._store.forget_failure(combination.run_id(seed))
             self._active[key] = assignment = Assignment(jobs, is_shared=len(jobs) > 1)
-            arguments = partial(self._arguments, order, assignment, seconds)
+            is_heard = len(jobs) <= max(1, ANNOUNCEMENTS_A_SECOND * seconds / max(pool.slots, 1))
+            arguments = partial(self._arguments, order, assignment, seconds, is_heard)
             timeout, retried = self._grid.timeout_seconds, not assignment.is_shared
             yield Task(key, arguments, timeout, PREPARATION_SECONDS, retried)
 
-    def _arguments(self, order: object, assignment: Assignment, seconds: float) -> tuple[Any, ...]:
+    def _arguments(
+        self, order: object, assignment: Assignment, seconds: float, is_heard: bool
+    ) -> tuple[Any, ...]:
         assignment.attempts += 1
         state = None
         # A worker may have written a checkpoint and died before it could say so.
         if assignment.jobs and (assignment.run_id in self._checkpoints or assignment.attempts > 1):
             state = self._checkpoint(assignment)
-        return order, Batch(assignment.jobs, seconds, state)
+        return order, Batch(assignment.jobs, seconds, state, announces_each=is_heard)
 
     def _checkpoint(self, assignment: Assignment) -> bytes | None:
         folder, run_id = self._store.folder, assignment.run_id
@@ -162,6 +166,7 @@ class Dispatcher:
                 if data is not None:
                     self._store.folder.write(checkpoint_name(assignment.run_id), data)
                 self._checkpoints.add(assignment.run_id)
+                self._store.forget_failure(assignment.run_id)
             case Restarted():
                 run = _describe(assignment.jobs[0])
                 self._meter.say(f"warning: the checkpoint of {run} no longer fits; it starts again.")
@@ -179,6 +184,7 @@ class Dispatcher:
             if run_id in failures:
                 self._fail(job, failures[run_id])
                 continue
+            self._store.forget_failure(run_id)
             labels = self._backlog.labels[combination.digest]
             self._meter.finish(run_id, weight(combination), evaluations, seconds, labels)
             if run_id in self._checkpoints:
@@ -188,7 +194,7 @@ class Dispatcher:
             self._backlog.learn(combination, [assignment.seconds + seconds for _, seconds in runs])
 
     def _blame(self, assignment: Assignment, failed: Failed) -> None:
-        """A run fails only for what it did itself. Where the culprit is not known, each is tried alone."""
+        """A run fails only for what it did itself. Until the culprit is known, the runs are tried apart."""
         jobs = {combination.run_id(seed): (combination, seed) for combination, seed in assignment.jobs}
         if not assignment.is_shared:
             culprit = next(iter(jobs), None)
@@ -196,9 +202,9 @@ class Dispatcher:
             culprit = assignment.timed if failed.timed_out else None
         if culprit in jobs:
             self._fail(jobs.pop(culprit), Failure(culprit, failed.cause, failed.traceback))
-        else:
-            self._backlog.alone.update(jobs)
-        self._backlog.give_back(list(jobs.values()))
+            self._backlog.give_back(list(jobs.values()))
+        elif jobs:  # each step of the search for a run that hangs would take a whole timeout
+            self._backlog.split(assignment.jobs, len(jobs) if failed.timed_out else SPLIT)
 
     def _fail(self, job: Job, failure: Failure) -> None:
         self._store.add_failure(failure)

@@ -72,13 +72,14 @@ def run_sweep(
         manifest = keep_grid(store.folder, grid)
         plan = plan_of(manifest)
         collector = Collector(store, manifest, plan)
+        collector.withdraw_outdated()
         missing = ~store.inventory.holds(plan["run_id"])
         for note in redone_runs(grid, store.inventory) if missing.any() else ():
             print(note, file=sys.stderr)
         for _ in range(ROUNDS):
             if missing.any():
                 print(f"{grid.name}: {missing.sum():,} of {grid.size:,} runs to do", file=sys.stderr)
-                collector.withdraw_outdated()
+                store.folder.remove(layout.TESTS)
                 if not _dispatch(Dispatcher(grid, store, missing), pool, store):
                     collector.collect_if_quick()
                     break_off()

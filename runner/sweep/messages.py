@@ -22,7 +22,7 @@ class Order:
     lease: str  # by which a worker knows the launcher's folder from another at the same path
     checkpoint_seconds: float
     sources: dict[tuple[Any, str], Source]
-    timed: bool = False  # whether runs have a timeout
+    timeout: float | None = None  # of each run
 
 
 @dataclass(frozen=True)
@@ -32,13 +32,14 @@ class Batch:
     jobs: list[Job]
     seconds: float
     checkpoint: bytes | None = None  # of its only run
+    announces_each: bool = True  # run, under a timeout; a launcher cannot hear of a million tiny ones
 
 
 @dataclass(frozen=True)
 class Began(Lap):
-    """Under a timeout: the time of this run starts."""
+    """Under a timeout: a run's time starts. It has no id if further runs may follow unannounced."""
 
-    run_id: str
+    run_id: str | None
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 A run that turns out to be long gives the rest of the batch back, and goes on alone, with checkpoints.
 """
 
+import math
 import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing, suppress
@@ -11,6 +12,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
+from ..cluster.pool import timeout_cause
 from ..compiler.watch import NotCompiled, cached_only, working_seconds
 from ..errors import InputError, StorageError
 from ..plugins.tracebacks import cause_of, traceback_of
@@ -29,6 +31,7 @@ from .workbench import Workbench
 
 OVERTIME = 2  # times the seconds that a batch is meant to take
 REPORT_SECONDS = 0.5  # at least
+QUICK_SECONDS = 0.005
 
 Item = Began | Compiling | Ended | Advanced | Saved | Restarted
 
@@ -37,6 +40,10 @@ def perform(stopping: Callable[[], bool], order: Order, batch: Batch) -> Iterato
     with closing(_Shift(stopping, order, batch).items()) as items:
         while item := watched(partial(next, items, None)):
             yield item
+
+
+class _Overran(Exception):
+    """The run took longer than its timeout."""
 
 
 class _Shift:
@@ -48,14 +55,13 @@ class _Shift:
         self._failures: list[Failure] = []
         self._evaluations: list[int] = []
         self._seconds: list[float] = []
-        self._counted = self._set_up_seconds = 0.0
+        self._counted = self._set_up_seconds = self._announced_until = 0.0
 
     def items(self) -> Generator[Item]:
         for combination, jobs in groupby(self._batch.jobs, itemgetter(0)):
             if not (yield from self._series(combination, [seed for _, seed in jobs])):
                 break
-        if self._order.timed:
-            yield Began(PREPARATION_SECONDS, "")  # what follows is no run's time
+        yield from self._announce(None, PREPARATION_SECONDS)
         yield self._ended(keeps_next=False)
 
     def _series(self, combination: Combination, seeds: list[int]) -> Generator[Item, None, bool]:
@@ -70,13 +76,14 @@ class _Shift:
                         return False
                     self._rows.append(row)
                     self._evaluations.append(row["evaluations"])
+                except _Overran:
+                    self._fail(Failure(run_id, timeout_cause(self._order.timeout), ""))
                 except (Exception, SystemExit) as error:
                     raise_caught()
                     # Ctrl-C also ends the programs that a function has started, which is no fault of the run.
                     if self._stopping():
                         return False
-                    self._failures.append(Failure(run_id, cause_of(error), traceback_of(error)))
-                    self._evaluations.append(0)
+                    self._fail(Failure(run_id, cause_of(error), traceback_of(error)))
                 self._seconds.append(self._lap())
                 if self._is_last or self._stopping() or time.monotonic() > self._deadline:
                     return False
@@ -85,15 +92,14 @@ class _Shift:
     def _prepare(
         self, stack: ExitStack, combination: Combination, seed: int
     ) -> Generator[Item, None, Workbench]:
-        if self._order.timed:
-            yield Began(PREPARATION_SECONDS, combination.run_id(seed))
+        yield from self._announce(combination.run_id(seed), PREPARATION_SECONDS)
         bench = stack.enter_context(Workbench.open(self._order, combination))
         try:
             with cached_only():
-                bench.warm_up(seed)
+                bench.warm_up(seed, thoroughly=self._order.timeout is not None)
         except NotCompiled:
             yield Compiling()
-            bench.warm_up(seed)
+            bench.warm_up(seed, thoroughly=self._order.timeout is not None)
         self._lap()
         self._set_up_seconds = PREPARATION_SECONDS
         return bench
@@ -103,6 +109,7 @@ class _Shift:
         run = yield from self._set_up(bench, seed)
         run_id = bench.combination.run_id(seed)
         saved = reported = time.monotonic()
+        most_seconds = run.seconds + (self._order.timeout or math.inf)
         had_a_child = child_witness() if bench.has_own_function else lambda: False
 
         def tainted() -> bool:
@@ -127,19 +134,21 @@ class _Shift:
                 if reports:
                     yield Advanced(run.share, run.evaluator.evaluations, self._lap())
                     reported = now
-        return None if tainted() else bench.row(run, seed)
+        if tainted():
+            return None
+        if run.seconds > most_seconds:  # the pool's clock is coarser
+            raise _Overran
+        return bench.row(run, seed)
 
     def _set_up(self, bench: Workbench, seed: int) -> Generator[Item, None, Run]:
         """A timeout does not count this. One message a run is enough where it is known to take no time."""
-        timed, run_id = self._order.timed, bench.combination.run_id(seed)
-        is_quick = self._set_up_seconds < REPORT_SECONDS / 100
-        if timed:
-            yield Began(0 if is_quick else PREPARATION_SECONDS, run_id)
+        run_id, is_quick = bench.combination.run_id(seed), self._set_up_seconds < QUICK_SECONDS
+        yield from self._announce(run_id, 0 if is_quick else PREPARATION_SECONDS)
         began = time.monotonic()
         run = bench.new_run(seed)
         self._set_up_seconds = time.monotonic() - began
-        if timed and not is_quick:
-            yield Began(0, run_id)
+        if not is_quick:
+            yield from self._announce(run_id, 0)
         if self._batch.checkpoint:
             try:
                 run.restore(self._batch.checkpoint)
@@ -148,6 +157,17 @@ class _Shift:
                 yield Restarted()
         return run
 
+    def _announce(self, run_id: str | None, allowance: float) -> Iterator[Began]:
+        """Start the pool's clock afresh, which ends a run that hangs."""
+        if self._order.timeout is None:
+            return
+        if self._batch.announces_each:
+            yield Began(allowance, run_id)
+        elif allowance or time.monotonic() >= self._announced_until:
+            silence = self._batch.seconds / 4
+            self._announced_until = 0 if allowance else time.monotonic() + silence
+            yield Began(allowance + silence, None)
+
     def _save(self, run_id: str, run: Run) -> Saved:
         data = checkpoint_bytes(run_id, run.save(), run.share, run.evaluator.evaluations)
         if folder := _visible_folder(self._order.location, self._order.lease):
@@ -155,6 +175,10 @@ class _Shift:
                 folder.write(checkpoint_name(run_id), data)
                 return Saved(None)
         return Saved(data)
+
+    def _fail(self, failure: Failure) -> None:
+        self._failures.append(failure)
+        self._evaluations.append(0)
 
     def _ended(self, keeps_next: bool) -> Ended:
         ended = Ended(self._parcel(), self._failures, self._evaluations, self._seconds, keeps_next)

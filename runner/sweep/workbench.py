@@ -15,7 +15,7 @@ from ..run.spec import Combination, Stop
 from ..settings.parameters import configure
 from .messages import Order
 
-_warmed: set[tuple[str | None, str | None]] = set()
+_warmed: set[object] = set()
 
 
 class Workbench:
@@ -42,10 +42,14 @@ class Workbench:
         with function.open() as opened_function, algorithm.open() as kind:
             yield cls(combination, (algorithm, function), kind, opened_function)
 
-    def warm_up(self, seed: int) -> None:
-        """Load or compile the built-ins' kernels. None of a user's code is called."""
+    def warm_up(self, seed: int, thoroughly: bool) -> None:
+        """Load or compile the built-ins' kernels. None of a user's code is called.
+
+        A parameter may choose another kernel, so `thoroughly` does it for each set of parameters.
+        """
         algorithm, function = (None if source.origin else source.name for source in self._sources)
-        if (algorithm, function) in _warmed:
+        key = algorithm, function, thoroughly and (self._names["parameters"], self._names["dimension"])
+        if key in _warmed:
             return
         level = UserFunction("level", lambda x: x[:, 0], 0, 1, vectorized=True)
         problem = self._problem_of(seed) if function else level.build(self.combination.dimension, {})
@@ -53,7 +57,7 @@ class Workbench:
             Run(self._configured(), problem, Stop(1, "generations"), 0).finish()
         else:
             Evaluator(problem, Stop(1))
-        _warmed.add((algorithm, function))
+        _warmed.add(key)
 
     def new_run(self, seed: int) -> Run:
         held = _generators(self._sources[1], seed) | _generators(self._sources[0], seed)

@@ -17,6 +17,7 @@ from runner.grid import build_grid, from_mapping
 from runner.run.machine import Machine, this_machine
 from runner.store import folder as folder_module
 from runner.store import shards
+from runner.store.claim import claimed
 from runner.store.disk import Disk
 from runner.store.folder import Folder
 from runner.store.lease import leased
@@ -271,3 +272,19 @@ def test_a_shard_holds_a_limited_number_of_runs(tmp_path, monkeypatch):
     monkeypatch.setattr(shards, "MOST_RUNS", 10)
     runner.resume(tmp_path)
     assert [pq.read_metadata(path).num_rows for path in sorted(tmp_path.glob("shards/*"))] == [10, 10, 5]
+
+
+def test_a_checkpoint_outlasts_a_save_that_fails(checkpoint, long_run, tmp_path, monkeypatch):
+    def starved(*arguments):
+        monkeypatch.undo()
+        raise MemoryError
+
+    with claimed(Folder(tmp_path)) as store:
+        store.add(shards.Parcel.of(long_run.runs))
+        store.forget_checkpoint(checkpoint.stem)
+        monkeypatch.setattr(Disk, "put", starved)
+        with pytest.raises(MemoryError):
+            store.save()
+        assert checkpoint.exists()
+        store.save()
+    assert (runner.load(tmp_path).runs, checkpoint.exists()) == (long_run.runs, False)

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import threading
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -64,11 +65,13 @@ def s3():
     environment = os.environ | {key.upper(): value for key, value in keys.items()}
     environment |= {"AWS_ENDPOINT_URL": url, "AWS_REGION": "us-east-1", "AWS_EC2_METADATA_DISABLED": "true"}
 
-    def start(*words, **variables):
-        command = [sys.executable, "-c", BRISK, *map(str, words)]
+    def python(script, *words, **variables):
+        command = [sys.executable, "-c", script, *map(str, words)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         started.append(subprocess.Popen(command, env=environment | variables, text=True, **pipes))
         return started[-1]
+
+    start = partial(python, BRISK)
 
     def run(*words, expect=0, **variables):
         return finish(start(*words, **variables), expect)
@@ -79,6 +82,7 @@ def s3():
 
     started = []
     run.client, run.start, run.busy, run.objects = client, start, busy, objects
+    run.python = python
     yield run
     for process in started:
         process.kill()
@@ -129,6 +133,23 @@ def test_a_launcher_that_wakes_after_another_has_finished_changes_nothing(s3, at
     sleeper.send_signal(signal.SIGCONT)
     assert "error: another launcher has taken" in finish(sleeper, expect=2).stderr
     assert s3.objects(out.removeprefix("s3://lab/")) == finished
+
+
+def test_a_lease_or_a_file_may_go_between_two_requests(s3):
+    script = """if True:
+        from runner.store.lease import Folder, HeldFolder, LeaseLost, _revoke, leased
+        folder = Folder("s3://lab/fenced")
+        folder.write("kept", b"new")
+        with leased(folder) as held:
+            confirm = HeldFolder.confirm
+            HeldFolder.confirm = lambda self: (confirm(self), _revoke(folder, self.place))
+            try:
+                held.write("kept", b"stale")
+            except LeaseLost:
+                print(folder.read("kept"), end=" ")
+        print(folder.consult("kept", lambda file: (folder.remove("kept"), file.read())))
+    """
+    assert finish(s3.python(script)).stdout == "b'new' None\n"
 
 
 def test_a_sweep_waits_out_a_spell_of_slow_down(s3, at_the_gate):

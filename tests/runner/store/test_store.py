@@ -63,8 +63,9 @@ def test_a_launch_cut_off_after_any_write_loses_no_run(tmp_path, monkeypatch, wr
     stream, left = HeldFolder.stream, iter(range(writes, 0, -1))
 
     def dying(folder, name, fill):
-        stream(folder, name, fill)
-        if next(left) == 1 or name == layout.TESTS:
+        if still := next(left, 0):
+            stream(folder, name, fill)
+        if still <= 1 or name == layout.TESTS:
             raise SystemExit
 
     with monkeypatch.context() as patch, pytest.raises(SystemExit):
@@ -174,6 +175,18 @@ def test_a_large_runs_parquet_of_an_earlier_grid_is_withdrawn_before_new_runs(tm
         launch(tmp_path, population=10)
     assert not (tmp_path / "runs.parquet").exists()
     assert launch(tmp_path).runs.num_rows == 3
+
+
+def test_a_launch_that_is_cut_off_while_it_collects_leaves_no_table_with_the_old_labels(
+    tmp_path, monkeypatch
+):
+    launch(tmp_path, algorithms=["pso", "de"])
+    monkeypatch.setattr(collector, "QUICK_RUNS", 0)
+    monkeypatch.setattr(collector.Collector, "collect", lambda _: sys.exit())
+    with pytest.raises(SystemExit):
+        launch(tmp_path, algorithms=[{"name": "pso", "label": "de"}, {"name": "de", "label": "pso"}])
+    assert not list(tmp_path.glob("*.parquet"))
+    assert runner.load(tmp_path).runs["algorithm_name"].to_pylist() == ["pso"] * 3 + ["de"] * 3
 
 
 def test_a_column_can_be_added_without_a_new_format(tmp_path, monkeypatch, capsys):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 import time
 from collections import Counter
 
@@ -14,7 +15,10 @@ import runner
 from runner.algorithms import ALGORITHMS
 from runner.benchmarks import FUNCTIONS
 from runner.grid import build_grid, from_mapping
+from runner.run.loop import Run
 from runner.store.parquet import table_from
+from runner.store.reader import read_results
+from runner.store.run_set import Failure
 from runner.sweep import backlog, task
 from runner.sweep.backlog import Backlog
 from runner.sweep.messages import Batch, Ended, Order, Saved
@@ -101,7 +105,7 @@ def test_a_users_function_shares_a_task_only_once_it_has_proved_quick():
     waiting.learn(combination, [0.125])
     assert len(waiting.take(1, 2)) == 8
     waiting.learn(combination, [3])
-    assert len(waiting.take(20, 2)) == 1
+    assert (len(waiting.take(1, 2)), len(waiting.take(20, 2))) == (1, 6)
 
 
 MIXED = grid_of(algorithms=["pso", "de", {"name": "pso", "label": "twin"}], dimensions=[2, 300], seeds=9)
@@ -120,7 +124,10 @@ def test_every_missing_run_is_handed_out_once_whatever_is_given_back(rng, slots)
         assert len(names) == 1 or waiting.alone.isdisjoint(names)
         kept = rng.randint(1, len(batch))
         made.update(names[:kept])
-        waiting.give_back(batch[kept:])
+        if rng.random() < 0.5:
+            waiting.give_back(batch[kept:])
+        else:
+            waiting.split(batch[kept:], 3)
     assert made == Counter(lacking)
 
 
@@ -138,15 +145,22 @@ def moody(objective, rng, moods: str = ""):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("workers", "moods"),
-    [(0, "..r.h.sssssss.r.h..."), (2, "........r.h.c.sssssss" + "." * 60)],
-    ids=["here", "on Ray"],
+    ("workers", "announcements", "moods"),
+    [
+        (0, 1000, "..r.h.ssssss..r....."),
+        (0, 0, "..r.h..............."),
+        (2, 1000, "........r.h.c.ssssss" + "." * 60),
+    ],
+    ids=["here", "unannounced", "on Ray"],
 )
-def test_runs_that_raise_hang_or_crash_in_a_batch_fail_alone(tmp_path, monkeypatch, workers, moods):
+def test_runs_that_raise_hang_or_crash_in_a_batch_fail_alone(
+    tmp_path, monkeypatch, workers, announcements, moods
+):
     sizes, take = [], Backlog.take
     monkeypatch.setattr(Backlog, "_expected", lambda *_: 0.001)
     monkeypatch.setattr(Backlog, "take", lambda *given: (jobs := take(*given), sizes.append(len(jobs)))[0])
-    monkeypatch.setattr("runner.sweep.dispatch.BATCH_SECONDS", 60)
+    monkeypatch.setattr("runner.sweep.dispatch.BATCH_SECONDS", 4)
+    monkeypatch.setattr("runner.sweep.dispatch.ANNOUNCEMENTS_A_SECOND", announcements)
     grid = small(algorithms={"name": "moody", "moods": moods}, seeds=len(moods), timeout_seconds=1.5)
     results = runner.launch(grid, tmp_path / "out", workers=workers)
     assert sizes[0] >= 20
@@ -217,3 +231,29 @@ def test_a_row_that_cannot_be_stored_fails_alone(tmp_path, monkeypatch):
     results = launch(tmp_path)
     assert results.runs["seed"].to_pylist() == [0, 2]
     assert [failure.run_id[-2:] for failure in results.failures] == ["-1"]
+
+
+def test_unannounced_runs_are_held_to_their_timeout_with_few_messages():
+    grid = grid_of(algorithms={"name": "moody", "moods": "." * 20 + "s" + "." * 20}, seeds=41)
+    order = Order("/nowhere", "no lease", 60, grid.sources, timeout=0.25)
+    items = list(task.perform(lambda: False, order, Batch(jobs_of(grid), 600, announces_each=False)))
+    assert Failure(grid.combinations[0].run_id(20), "timed out after 0.25 s", "") in items[-1].failures
+    assert items[-1].parcel.runs + len(items[-1].failures) == 41 > 2 * len(items)
+
+
+def test_under_a_timeout_each_set_of_parameters_is_compiled_beforehand(monkeypatch):
+    grid = grid_of(algorithms={"name": "cpso-s", "order": ["swarm", "particle"]}, seeds=1)
+    warmed, finish = [], Run.finish
+    monkeypatch.setattr("runner.sweep.workbench._warmed", set())
+    monkeypatch.setattr(Run, "finish", lambda run: (finish(run), warmed.append(run.algorithm.order)))
+    list(task.perform(lambda: False, Order("/nowhere", "", 60, grid.sources, 600), Batch(jobs_of(grid), 600)))
+    assert warmed == ["swarm", "particle"]
+
+
+def test_a_failure_is_kept_until_its_run_is_tried_again(tmp_path, monkeypatch):
+    grid = {"algorithms": {"name": "moody", "moods": "rrr"}}
+    assert len(launch(tmp_path, **grid).failures) == 3
+    monkeypatch.setattr("runner.sweep.dispatch._perform", lambda *_: sys.exit())
+    with pytest.raises(SystemExit):
+        launch(tmp_path, **grid)
+    assert len(read_results(tmp_path).failures) == 3

@@ -30,6 +30,7 @@ class StartWatch:
         self._supervisor, self._folder = supervisor, folder
         self._sizes: dict[int, int] = {}
         self._servers: set[str] = set()
+        self._unseen: set[str] = set()
         self._looks = self._last_progress = 0
         self._next_look = 0.0
 
@@ -48,7 +49,9 @@ class StartWatch:
                 if process.status() != psutil.STATUS_ZOMBIE:
                     living.add(name)
                     self._note_size(process.pid, process.memory_info().rss)
-        if ended := self._servers - living:
+        # Twice in a row, since a listing of processes can fail while others come and go.
+        unseen, self._unseen = self._unseen, self._servers - living
+        if ended := unseen & self._unseen:
             name = min(ended)
             raise failure(f"its process {name} ended", self._complaint(name))
         if self._looks - self._last_progress >= PATIENCE_LOOKS:

@@ -264,6 +264,19 @@ def test_a_start_that_stalls_or_fails_ends_with_one_paragraph(script, blow, caus
     assert not folder.exists()
 
 
+def test_a_server_that_one_look_misses_has_not_ended(tmp_path, monkeypatch):
+    here = psutil.Process()
+    looks = iter([[here], [], [here], [], []])
+    monkeypatch.setattr(local_start, "LOOK_SECONDS", 0)
+    monkeypatch.setattr(local_start, "SERVERS", [here.name()])
+    monkeypatch.setattr(local_start, "family", lambda _: next(looks))
+    watch = local_start.StartWatch(here.pid, tmp_path)
+    for _ in range(4):
+        watch.look()
+    with pytest.raises(ClusterError, match="ended"):
+        watch.look()
+
+
 def test_patience_lasts_while_a_process_grows_and_not_while_it_only_spins(tmp_path, monkeypatch):
     monkeypatch.setattr(local_start, "LOOK_SECONDS", 0)
     monkeypatch.setattr(local_start, "PATIENCE_LOOKS", 3)

@@ -77,8 +77,7 @@ def merge(theirs: Folder, ours: Folder) -> RunSet:
         write_manifest(store.folder, manifest)
         collector = Collector(store, manifest, plan)
         collector.withdraw_outdated()
-        store.inventory.verify()
-        store.mend()
+        store.verify_and_mend()
         store.adopt(arrived, arrived.pieces)
         _merge_unfinished(theirs, store, arrived)
         for name in arrived.damaged:

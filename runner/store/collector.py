@@ -29,8 +29,7 @@ class Collector:
     def collect(self) -> None:
         """Check every file against its checksum, and write the copies anew unless they are up to date."""
         self._inventory.refresh()
-        self._inventory.verify()
-        self._store.mend()
+        self._store.verify_and_mend()
         receipt = self._receipt()
         if receipt.get("grid") == self._grid and receipt.get("runs") == self._runs():
             found = {name: self._checksum(name) for name in (layout.RUNS, layout.ARCHIVE)}
@@ -71,8 +70,7 @@ class Collector:
             return
         self._folder.remove(layout.TESTS)
         if self._inventory.shards and not self.collect_if_quick():
-            self._inventory.verify()  # while there still is a second copy
-            self._store.mend()
+            self._store.verify_and_mend()  # while there still is a second copy
             self._folder.remove(layout.RUNS)
             self._folder.remove(layout.RECEIPT)
             self._inventory.refresh()

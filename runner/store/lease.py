@@ -44,7 +44,7 @@ def leased(folder: Folder) -> Iterator[HeldFolder]:
         yield held
     finally:
         released.set()
-        with suppress(StorageError, RuntimeError):  # the latter if the thread could not start
+        with suppress(RuntimeError):  # if the thread could not start
             thread.join(BEAT_SECONDS)
         with suppress(StorageError):  # it lapses by itself
             _revoke(folder.impatient(), place)

@@ -60,7 +60,7 @@ def _read(folder: Folder, name: str) -> Manifest | None:
 
 def _checksum(manifest: Manifest) -> str:
     """Of the content, since git or an editor may change the ends of its lines."""
-    return hashlib.sha256(json.dumps(manifest, default=str).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps(manifest).encode()).hexdigest()[:16]
 
 
 def require_manifest(folder: Folder, on_damage: Callable[[str], object] = lambda name: None) -> Manifest:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from . import layout
+from .disk import TEMPORARY
 from .failures import write_failures
 from .folder import Folder
 from .lease import has_pulse, in_use
@@ -37,8 +38,7 @@ def finish_migration(store: Store) -> None:
     """Once `Store.mend` has copied the runs into shards."""
     folder, manifest = store.folder, store.found_manifest
     if layout.SINGLE_RUNS in folder.names():
-        store.inventory.verify()
-        store.mend()
+        store.verify_and_mend()
     if manifest and manifest["format_version"] == 1:
         write_manifest(folder, manifest)
     names = folder.names()
@@ -46,7 +46,7 @@ def finish_migration(store: Store) -> None:
         write_failures(folder, store.failures)
     for subfolder, suffix in ((layout.SINGLE_RUNS, ".parquet"), (layout.SINGLE_FAILURES, ".json")):
         if subfolder in names:
-            ours = [name for name in folder.names(subfolder) if name.endswith((suffix, ".tmp"))]
+            ours = [name for name in folder.names(subfolder) if name.endswith((suffix, TEMPORARY))]
             folder.each(folder.remove, [f"{subfolder}/{name}" for name in ours])
             if not folder.names(subfolder):
                 folder.remove_all(subfolder)

@@ -78,6 +78,11 @@ class Store:
                 self._failures_due = began + 10 * (time.monotonic() - began)
             self._failures_changed = False
 
+    def verify_and_mend(self) -> None:
+        """Also for damage that reading only ids does not show."""
+        self.inventory.verify()
+        self.mend()
+
     def mend(self) -> None:
         """Put into shards every run that only another file has, and then set the damaged files aside."""
         inventory = self.inventory

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .plugins.definitions import algorithm, function
     from .results import Results
 
-__version__ = "0.2.0.dev0"
+__version__ = "0.2.0"
 __all__ = [
     "Algorithm",
     "Analysis",

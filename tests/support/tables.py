@@ -79,7 +79,7 @@ def results(rows, pending=(), failed=(), reference=None, floor=1e-8, **fields):
             "name": "made-up",
             "grid": {"algorithms": labels},
             "grid_text": None,
-            "versions": {"swarm-runner": "0.1.0", "numpy": np.__version__},
+            "versions": {"swarm-runner": "0.2.0", "numpy": np.__version__},
             "algorithms": [
                 {"label": label, "name": label, "citation": "", "reconstruction": False} for label in labels
             ],

@@ -1,17 +1,15 @@
 """The final errors of the standard rivals, beside those of independent implementations."""
 
-import tempfile
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from .. import api
 from ..analysis import Comparison
 from ..analysis.sources import select
 from ..analysis.table import probability
 from ..store.run_set import RunSet
-from .timing import print_table
+from .timing import launched, print_table
 
 # Ours, the other implementation in rivals.py, and the library that it needs.
 PAIRS = (
@@ -43,10 +41,7 @@ def measure() -> None:
         "target": SOLVED,
         "seeds": SEEDS,
     }
-    with tempfile.TemporaryDirectory() as scratch:
-        results = api.launch(grid, scratch)
-    if results.failures:
-        raise RuntimeError(f"a run failed:\n{results.failures[0].traceback}")
+    results = launched(grid)
     for ours, theirs in pairs:
         _print_pair(select(replace(results, reference=ours), [ours, theirs]), theirs)
 

@@ -1,12 +1,10 @@
 """The time of one whole entry in the CEC 2017 competition, on two workers."""
 
-import tempfile
 import time
 from typing import Any
 
-from .. import api
 from ..analysis.table import fixed
-from .timing import print_table
+from .timing import launched, print_table
 
 NAMES = "lshade", "jso"
 FUNCTIONS = "cec2017/f1", "cec2017/f3..f30"
@@ -32,16 +30,10 @@ def _row(name: str, seeds: int) -> list[Any]:
         "dimensions": DIMENSIONS,
         "target": 1e-8,
     }
-    with tempfile.TemporaryDirectory() as scratch:
-        api.launch(grid | {"evaluations": 2000, "seeds": 1}, f"{scratch}/compiling", workers=0)
-        began = time.perf_counter()
-        results = api.launch(
-            grid | {"evaluations": "10000D", "seeds": seeds}, f"{scratch}/entry", workers=WORKERS
-        )
-        seconds = time.perf_counter() - began
-    if results.failures:
-        raise RuntimeError(f"a run failed:\n{results.failures[0].traceback}")
-    runs = results.runs
+    launched(grid | {"evaluations": 2000, "seeds": 1}, workers=0)  # compiles the kernels
+    began = time.perf_counter()
+    runs = launched(grid | {"evaluations": "10000D", "seeds": seeds}, WORKERS).runs
+    seconds = time.perf_counter() - began
     in_runs = runs["seconds"].to_numpy().sum() / WORKERS
     whole = seconds + in_runs * (RUNS / seeds - 1)
     millions = runs["evaluations"].to_numpy().sum() / 1e6

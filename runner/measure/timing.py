@@ -3,17 +3,19 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import algorithms
+from .. import algorithms, api
 from ..analysis import Table, show, to_terminal
 from ..run.loop import Run
 from ..run.spec import Stop
 from ..run.threads import one_thread
 from ..settings.parameters import configure
+from ..store.run_set import RunSet
 
 USAGE_SCRIPT = Path(__file__).with_name("usage.py")
 
@@ -49,6 +51,15 @@ def nanoseconds(name: str, problem: Any, budget: int, rounds: int = 3, **paramet
     solve(name, problem, 2000, **parameters)
     runs = [timed(solve, name, problem, budget, **parameters) for _ in range(rounds)]
     return min(seconds / row["evaluations"] for seconds, row in runs) * 1e9
+
+
+def launched(grid: dict[str, Any], workers: int | None = None) -> RunSet:
+    """The results of a launch into a temporary folder. A failed run would falsify the figures."""
+    with tempfile.TemporaryDirectory() as scratch:
+        results = api.launch(grid, scratch, workers=workers)
+    if results.failures:
+        raise RuntimeError(f"a run failed:\n{results.failures[0].traceback}")
+    return results
 
 
 def python(*words: Any, folder: Path, **environment: str) -> Usage:

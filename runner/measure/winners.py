@@ -8,15 +8,13 @@ repositories tariqshaban/algorithm-comparator (at ed946ff) and justinjk007/Penta
 
 import csv
 import math
-import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import api
 from ..analysis.table import fixed
-from .timing import print_table
+from .timing import launched, print_table
 
 PUBLISHED_RUNS, SOLVED, STANDARD_ERRORS = 51, 1e-8, 3
 ROUNDING = 1e-6  # of a mean: the figures have seven digits, which matters where all runs end alike
@@ -60,10 +58,7 @@ def _print_entry(cells: list[Published], seeds: int) -> None:
         "target": SOLVED,
         "seeds": seeds,
     }
-    with tempfile.TemporaryDirectory() as scratch:
-        results = api.launch(grid, scratch)
-    if results.failures:
-        raise RuntimeError(f"a run failed:\n{results.failures[0].traceback}")
+    results = launched(grid)
     functions, errors = (results.runs[column].to_numpy() for column in ("function_name", "error"))
     errors = np.where(errors <= SOLVED, 0.0, errors)
     rows: list[list[Any]] = []

@@ -20,10 +20,6 @@ def digits(comparison: Comparison, sample: Sample) -> int:
     return max(asked, PLAIN_VALUE_DIGITS) if sample.shows_values else asked
 
 
-def ranked_mean(sample: Sample) -> float:
-    return sample.ranked_mean
-
-
 def best_by(comparison: Comparison, statistic: Callable[[Sample], float]) -> set[Sample]:
     """The contenders of each case that tie with the lowest statistic, under any of their labels."""
     best: set[Sample] = set()

@@ -11,7 +11,7 @@ BRIEFLY = {TOO_FEW: "too few", OUTSIDE: "outside"}  # so that a launch's table f
 
 
 def summary(comparison: Comparison) -> Table:
-    best_mean = cells.best_by(comparison, cells.ranked_mean)
+    best_mean = cells.best_by(comparison, lambda sample: sample.ranked_mean)
     best_median = cells.best_by(comparison, lambda sample: sample.ranked_median)
     best_median = {
         sample
@@ -72,7 +72,7 @@ def wins(comparison: Comparison) -> Table | None:
 
 def means(comparison: Comparison) -> Table:
     """The layout of most papers: a row for each function and a column for each algorithm."""
-    best = cells.best_by(comparison, cells.ranked_mean)
+    best = cells.best_by(comparison, lambda sample: sample.ranked_mean)
 
     def entry(sample: Sample) -> Cell:
         mean = cells.mean_and_deviation(comparison, sample, sample in best)

@@ -53,6 +53,10 @@ class Function(ABC):
         """lower, upper, start_lower and start_upper: each a number, or one for each coordinate."""
         return [*(self.search or (-np.inf, np.inf)), *self.start]
 
+    def search_ranges(self, dimension: int) -> list[Any]:
+        """The ranges that an optimizer must be able to search."""
+        return self.ranges(dimension)
+
     def penalty_under(self, options: Options) -> float | None:
         return options.get("penalty")
 

@@ -96,7 +96,7 @@ class Expansion:
         for entry in algorithms:
             if isinstance(entry.source.origin, LibraryOptimizer):
                 with function.source.open() as definition:
-                    ranges = getattr(definition, "search_ranges", definition.ranges)(dimension)
+                    ranges = definition.search_ranges(dimension)
                     try:
                         entry.source.origin.load().check_ranges(*ranges)
                     except ValueError as error:

@@ -6,7 +6,6 @@ from statistics import fmean
 
 from ..benchmarks import FUNCTIONS, function_class
 from .comparison import Comparison
-from .competition.rules import name_of
 from .samples import Case
 from .verdicts import Tally
 
@@ -30,8 +29,9 @@ def built_in_function(comparison: Comparison, case: Case) -> str | None:
         return entry["name"] if is_built_in else None
     exported = (sample["function_name"][0] for sample in comparison.samples[case].values() if sample.n)
     name = next(filter(None, exported), None) or case.function
-    if comparison.protocol and name == case.function:
-        name = name_of(comparison, case)
+    number = name.lower().removeprefix("f")  # others call cec2017/f7 just f7, F7 or 7
+    if comparison.protocol and name == case.function and number.isdecimal():
+        name = comparison.protocol.function(int(number))
     return name.lower() if name.lower() in FUNCTIONS else None
 
 

@@ -7,18 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...protocols import ZERO, Protocol
+from ..classes import built_in_function
 from ..comparison import Comparison
 from ..samples import Case, Sample
 from ..wording import listed, series
-
-
-def name_of(comparison: Comparison, case: Case) -> str:
-    """The built-in function behind a label. Others call cec2017/f7 just f7, F7 or 7."""
-    assert comparison.protocol
-    if entry := comparison.results.entry("functions", *case):
-        return entry["name"] if entry.get("built_in", True) else ""
-    number = case.function.lower().removeprefix("f")
-    return comparison.protocol.function(int(number)) if number.isdecimal() else case.function
 
 
 def official_cases(comparison: Comparison) -> dict[Case, str]:
@@ -26,7 +18,7 @@ def official_cases(comparison: Comparison) -> dict[Case, str]:
     assert comparison.protocol
     chosen: dict[tuple[str, int | None], Case] = {}
     for case in sorted(comparison.samples, key=lambda case: bool(_options(comparison, case))):
-        key = name_of(comparison, case), nominal_dimension(comparison.protocol, case)
+        key = built_in_function(comparison, case) or "", nominal_dimension(comparison.protocol, case)
         if comparison.protocol.includes(*key):
             chosen.setdefault(key, case)
     names = {case: name for (name, _), case in chosen.items()}

@@ -160,6 +160,20 @@ def test_the_score_of_2022_ranks_all_runs(entry):
 
 
 @pytest.mark.slow
+def test_an_export_is_scored_as_its_folder_whatever_the_labels(tmp_path):
+    functions = [{"name": "cec2022/f1", "label": "first"}, {"name": "sphere", "label": "F4"}]
+    grid = {"algorithms": ["lshade", "de"], "functions": functions, "dimensions": 10, "seeds": 2}
+    runner.launch(grid | {"protocol": "cec2022", "evaluations": 400}, tmp_path / "own", workers=0)
+    assert command("compare", tmp_path / "own", "--export-runs", tmp_path / "runs.csv").exit_code == 0
+    own, exported = (
+        json.loads(command("compare", source, "--protocol", "cec2022", "--format", "json").stdout)["protocol"]
+        for source in (tmp_path / "own", tmp_path / "runs.csv")
+    )
+    assert "cases that it does not have (F4, 10-D)" in own["departures"]
+    assert own["scores"] and exported == own
+
+
+@pytest.mark.slow
 def test_the_files_hold_the_best_error_at_each_recording_point(entry):
     folder, runs = entry
     result = command("export", folder, "--format", "cec")

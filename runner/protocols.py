@@ -29,6 +29,10 @@ class Protocol:
     def function(self, number: int) -> str:
         return f"{self.name}/f{number}"
 
+    def nominal_dimension(self, dimension: int | None) -> int | None:
+        """The one that it counts as. Two functions of LSGO have 905, and an import may give none."""
+        return 1000 if self.name == "cec2013lsgo" and dimension in (905, None) else dimension
+
     def leaves_out(self, function: str, dimension: int | None) -> bool:
         return any((function, dimension) == (self.function(number), size) for number, size in self.left_out)
 

@@ -167,7 +167,7 @@ class Expansion:
         given = own or {key: self._keys[key] for key in BUDGETS if key in self._keys}
         place = entry.place if own else ()
         if not given and self._protocol:
-            size = 1000 if dimension == 905 else dimension  # two functions of LSGO
+            size = self._protocol.nominal_dimension(dimension) or dimension
             if size in self._protocol.budgets:
                 return "evaluations", self._protocol.budgets[size]
             raise self._document.error(

@@ -15,18 +15,15 @@ from ..wording import listed, series
 
 def official_cases(comparison: Comparison) -> dict[Case, str]:
     """Those that the protocol has, with their functions. Of two forms of one, the plainer stands for it."""
-    assert comparison.protocol
+    protocol = comparison.protocol
+    assert protocol
     chosen: dict[tuple[str, int | None], Case] = {}
     for case in sorted(comparison.samples, key=lambda case: bool(_options(comparison, case))):
-        key = built_in_function(comparison, case) or "", nominal_dimension(comparison.protocol, case)
-        if comparison.protocol.includes(*key):
+        key = built_in_function(comparison, case) or "", protocol.nominal_dimension(case.dimension)
+        if protocol.includes(*key):
             chosen.setdefault(key, case)
     names = {case: name for (name, _), case in chosen.items()}
     return {case: names[case] for case in comparison.samples if case in names}
-
-
-def nominal_dimension(protocol: Protocol, case: Case) -> int | None:
-    return 1000 if protocol.name == "cec2013lsgo" and case.dimension in (905, None) else case.dimension
 
 
 def counted_errors(protocol: Protocol, errors: Any) -> np.ndarray:
@@ -47,7 +44,7 @@ def statement(comparison: Comparison) -> str:
 def departures(comparison: Comparison) -> Iterator[str]:
     protocol, official = comparison.protocol, official_cases(comparison)
     assert protocol
-    pairs = {(name, nominal_dimension(protocol, case)) for case, name in official.items()}
+    pairs = {(name, protocol.nominal_dimension(case.dimension)) for case, name in official.items()}
     names, sizes = {name for name, _ in pairs}, {size for _, size in pairs}
     if len(names) < len(protocol.numbers):
         yield f"{len(names)} of its {len(protocol.numbers)} functions"
@@ -83,7 +80,7 @@ def _options(comparison: Comparison, case: Case) -> dict[str, Any]:
 
 
 def _other_budgets(protocol: Protocol, sample: Sample) -> Iterator[str]:
-    wanted = protocol.budgets[nominal_dimension(protocol, sample.case) or 0]
+    wanted = protocol.budgets[protocol.nominal_dimension(sample.case.dimension) or 0]
     for budget, unit in set(zip(sample["budget"].tolist(), sample["budget_unit"], strict=True)):
         if unit and (budget, unit) != (wanted, "evaluations") and not np.isnan(budget):
             counted = "evaluations as published" if unit == "published" else unit

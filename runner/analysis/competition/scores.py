@@ -12,7 +12,7 @@ from ..samples import Case, Sample
 from ..success import first_hits
 from ..summaries import Summary
 from ..ties import midranks
-from .rules import counted_errors, nominal_dimension, official_cases
+from .rules import counted_errors, official_cases
 
 WEIGHTS = 0.1, 0.2, 0.3, 0.4  # of the four dimensions, in rising order
 POINTS = 25, 18, 15, 12, 10, 8, 6, 4, 2, 1  # as in Formula 1
@@ -76,7 +76,7 @@ def _ranks(field: Field, figures: np.ndarray) -> np.ndarray:
 
 def _by_errors_and_ranks(protocol: Protocol, field: Field, errors: np.ndarray, heading: str) -> Figures:
     weights = dict(zip(protocol.budgets, WEIGHTS, strict=True))
-    weight = np.array([[weights[nominal_dimension(protocol, row[0].case) or 0]] for row in field])
+    weight = np.array([[weights[protocol.nominal_dimension(row[0].case.dimension) or 0]] for row in field])
     sums = (
         (weight * errors).sum(axis=0),
         (weight * _ranks(field, _figures(protocol, field, "mean"))).sum(axis=0),

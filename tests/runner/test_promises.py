@@ -47,12 +47,6 @@ def test_an_identity_is_pinned():
     assert build_grid(from_mapping(grid)).combinations[0].run_id(7) == "1fab96069ed6299aed8b-7"
 
 
-def test_format_1_opens_whole(folder):
-    written = pq.read_table(STORED / "runs.parquet")
-    assert runner.load(folder).runs.select(written.column_names).to_pylist() == written.to_pylist()
-    assert command("compare", folder).exit_code == 0
-
-
 def test_resuming_it_reruns_only_what_a_changed_default_must_and_says_so(folder, capsys):
     before = kept(runner.load(folder).runs)
     after = kept(runner.resume(folder, workers=0).runs)

@@ -10,6 +10,7 @@ from ..parts.arrays import Array, Record, record
 from ..parts.bounds import BoundRule
 from ..parts.compiler import inline
 from ..parts.draws import below, other_than, two_other_than, uniforms
+from ..parts.loops import elementwise
 from ..parts.objective import CompiledObjective, Objective, evaluate, schedule
 from ..parts.published import AsPublished, new_watch, with_defaults
 from ..parts.swarm import Swarm, assess, move, new_swarm
@@ -112,10 +113,13 @@ def pursue(learners: Learners, i: int, w: float, c: float) -> bool:
     """v <- w v + c r (exemplar - x), and move. Return whether x is to be evaluated."""
     swarm = learners.swarm
     x, v, exemplar = swarm.x[i], swarm.v[i], learners.exemplars[i]
-    r = uniforms(swarm.rng, len(x))
-    for d in range(len(x)):
-        v[d] = w * v[d] + c * r[d] * (exemplar[d] - x[d])
+    _pull(len(x), x, v, exemplar, w, c, uniforms(swarm.rng, len(x)))
     return move(swarm, i)
+
+
+@elementwise
+def _pull(d: int, x: Array, v: Array, exemplar: Array, w: float, c: float, r: Array) -> None:
+    v[d] = w * v[d] + c * r[d] * (exemplar[d] - x[d])
 
 
 @inline

@@ -7,6 +7,7 @@ import numpy as np
 from .arrays import Array, limit
 from .compiler import inline
 from .draws import Random, between
+from .loops import elementwise
 from .objective import Objective
 
 # Checkpoints hold a rule by its place in this list, so a new one goes last.
@@ -44,10 +45,12 @@ def start_points(objective: Objective, rng: np.random.Generator, count: int) -> 
 
 @inline
 def contains(box: Box, x: Array) -> bool:
-    outside = 0
-    for d in range(len(x)):
-        outside += (x[d] < box.lower[d]) | (x[d] > box.upper[d])
-    return outside == 0
+    return not _outside(len(x), x, box.lower, box.upper)
+
+
+@elementwise
+def _outside(d: int, x: Array, lower: Array, upper: Array) -> bool:
+    return (x[d] < lower[d]) | (x[d] > upper[d])
 
 
 @inline

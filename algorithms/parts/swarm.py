@@ -8,6 +8,7 @@ from .arrays import Array, Record, copy, limit, record
 from .bounds import CLAMP, REFLECT, REVERT, BoundRule, Box, bounce, confine, new_box, start_points
 from .compiler import inline, kernel
 from .draws import Random, new_random, uniform_pair
+from .loops import elementwise
 from .objective import CompiledObjective, Objective, evaluate, evaluate_batch
 
 
@@ -59,39 +60,52 @@ def evaluate_swarm(swarm: Swarm, f: CompiledObjective) -> None:
 @inline
 def accelerate(swarm: Swarm, i: int, w: float, c1: float, c2: float, guide: Array) -> None:
     """v <- w v + c1 r1 (p - x) + c2 r2 (guide - x), with r1 and r2 drawn for each coordinate."""
-    x, v, p = swarm.x[i], swarm.v[i], swarm.p[i]
-    r1, r2 = uniform_pair(swarm.rng, len(x))
-    for d in range(len(x)):
-        v[d] = w * v[d] + c1 * r1[d] * (p[d] - x[d]) + c2 * r2[d] * (guide[d] - x[d])
+    r1, r2 = uniform_pair(swarm.rng, len(guide))
+    _pull(len(guide), swarm.x[i], swarm.v[i], swarm.p[i], guide, w, c1, r1, c2, r2)
+
+
+@elementwise
+def _pull(
+    d: int, x: Array, v: Array, p: Array, guide: Array, w: float, c1: float, r1: Array, c2: float, r2: Array
+) -> None:
+    v[d] = w * v[d] + c1 * r1[d] * (p[d] - x[d]) + c2 * r2[d] * (guide[d] - x[d])
 
 
 @inline
 def move(swarm: Swarm, i: int) -> bool:
     """Limit v, add it to x and apply the bound rule. Return whether x is to be evaluated."""
     x, v, vmax, box = swarm.x[i], swarm.v[i], swarm.vmax, swarm.box
-    if box.rule == REFLECT:
-        outside = 0  # a count, which vectorises better than a flag
-        for d in range(len(x)):
-            v[d] = step = limit(v[d], -vmax[d], vmax[d])
-            x[d] = moved = x[d] + step
-            outside += limit(moved, box.lower[d], box.upper[d]) != moved
-        if outside:
-            for d in range(len(x)):
-                x[d], v[d] = bounce(x[d], v[d], box.lower[d], box.upper[d])
-        return True
-    if box.rule == CLAMP:
-        for d in range(len(x)):
-            v[d] = step = limit(v[d], -vmax[d], vmax[d])
-            x[d] = limit(x[d] + step, box.lower[d], box.upper[d])
-        return True
     anchor = swarm.p[i]
     if box.rule == REVERT:
         anchor = swarm.before
         copy(x, anchor)
-    for d in range(len(x)):
-        v[d] = step = limit(v[d], -vmax[d], vmax[d])
-        x[d] += step
-    return confine(box, x, anchor, swarm.rng)
+    if not _advance(len(x), x, v, vmax, box):
+        return True
+    if box.rule == REFLECT:
+        _bounce(len(x), x, v, box)
+    elif box.rule == CLAMP:
+        _clamp(len(x), x, box)
+    else:
+        return confine(box, x, anchor, swarm.rng)
+    return True
+
+
+@elementwise
+def _advance(d: int, x: Array, v: Array, vmax: Array, box: Box) -> bool:
+    """Return whether the coordinate has left the box."""
+    v[d] = step = limit(v[d], -vmax[d], vmax[d])
+    x[d] = moved = x[d] + step
+    return limit(moved, box.lower[d], box.upper[d]) != moved
+
+
+@elementwise
+def _bounce(d: int, x: Array, v: Array, box: Box) -> None:
+    x[d], v[d] = bounce(x[d], v[d], box.lower[d], box.upper[d])
+
+
+@elementwise
+def _clamp(d: int, x: Array, box: Box) -> None:
+    x[d] = limit(x[d], box.lower[d], box.upper[d])
 
 
 @inline

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from runner.algorithms.parts import arrays, automata, bounds, draws
+from runner.algorithms.parts import arrays, automata, bounds, draws, loops
 from runner.algorithms.parts.compiler import kernel
 
 
@@ -133,3 +133,23 @@ def test_resample_lands_between_the_best_point_and_the_bound_crossed():
 )
 def test_a_wall_mirrors_a_particle_and_takes_its_speed(x, upper, expected):
     assert bounds.bounce(float(x), 7.0, 1.0, float(upper)) == expected
+
+
+@loops.elementwise
+def scale_and_test(d, source, target, factor):
+    target[d] = factor * source[d]
+    return target[d] > 0
+
+
+@kernel
+def scale_twice(source, target):
+    """The second loop reads what the first one wrote."""
+    scale_and_test(len(source), source, target, 2.0)
+    return scale_and_test(len(source), target, target, -3.0)
+
+
+def test_an_elementwise_loop_visits_each_item_once_and_counts():
+    for length in range(40):
+        source, target = np.random.default_rng(length).normal(size=length), np.full(length + 9, 7.0)
+        assert scale_twice(source, target) == (source < 0).sum()
+        assert target.tolist() == [*(-3 * (2 * source)), *[7.0] * 9]

@@ -6,16 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ..parts.algorithm import Algorithm, NonNegative, Positive
+from ..parts.algorithm import NonNegative, Positive
 from ..parts.arrays import Array, Record
 from ..parts.bounds import BoundRule
 from ..parts.compiler import inline, kernel
 from ..parts.draws import uniform
 from ..parts.objective import CompiledObjective, Objective, next_generation
+from ..parts.observed import Observed
 from ..parts.swarm import Swarm, assess, move, new_swarm
 
 
-class DAPSO(Algorithm):
+class DAPSO(Observed):
     """Each particle's inertia follows its own rate of progress and how alike the swarm's values are."""
 
     citation = "Yang, Yuan, Yuan and Mao, Appl. Math. Comput. 189, 2007, 1205-1213"
@@ -43,8 +44,11 @@ class DAPSO(Algorithm):
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
         _fly(state, self.numbers(), objective.compiled)
 
-    def diagnostics(self, state: "State") -> dict[str, float]:
-        return {"inertia": state.w.mean(), "evolution speed": state.speed.mean()}
+    def observed_arrays(self, state: "State") -> dict[str, Array]:
+        return {"inertia": state.w, "evolution speed": state.speed}
+
+    def observed_series(self, seen: dict[str, Array]) -> dict[str, Array]:
+        return {name: each.mean(axis=1) for name, each in seen.items()}
 
 
 class State(NamedTuple):

@@ -5,16 +5,17 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ..parts.algorithm import Algorithm, NonNegative, Positive
+from ..parts.algorithm import NonNegative, Positive
 from ..parts.arrays import Array, Record, fill, record
 from ..parts.bounds import BoundRule
 from ..parts.compiler import kernel
 from ..parts.distances import distance
 from ..parts.objective import CompiledObjective, Objective, next_generation, schedule
+from ..parts.observed import Observed, fields
 from ..parts.swarm import Swarm, inertia_step, new_swarm
 
 
-class DCPSO(Algorithm):
+class DCPSO(Observed):
     """A proportional controller sets the inertia, so that the swarm's diversity falls along a line."""
 
     citation = "Jie, Zeng and Han, Computational Intelligence and Bioinformatics, 2006, 81-92"
@@ -41,8 +42,8 @@ class DCPSO(Algorithm):
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
         _fly(state, self.numbers(), objective.compiled)
 
-    def diagnostics(self, state: "State") -> dict[str, float]:
-        now = state.now
+    def observed_arrays(self, state: "State") -> dict[str, Array]:
+        now = fields(state.now)
         return {"inertia": now["w"], "diversity/actual": now["actual"], "diversity/target": now["target"]}
 
 

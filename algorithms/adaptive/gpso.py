@@ -5,17 +5,18 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..parts.algorithm import Algorithm, NonNegative, Positive
-from ..parts.arrays import Record, limit, record
+from ..parts.algorithm import NonNegative, Positive
+from ..parts.arrays import Array, Record, limit, record
 from ..parts.bounds import BoundRule
 from ..parts.compiler import inline, kernel
 from ..parts.distances import distance
 from ..parts.draws import uniforms
 from ..parts.objective import CompiledObjective, Objective, next_generation
+from ..parts.observed import Observed, fields
 from ..parts.swarm import Swarm, assess, move, new_swarm
 
 
-class GPSO(Algorithm):
+class GPSO(Observed):
     """Gregarious swarm: particles leap at the best point, and are thrown off at random once they reach it."""
 
     citation = "Pasupuleti and Battiti, GECCO, 2006, 67-74"
@@ -44,8 +45,8 @@ class GPSO(Algorithm):
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
         _fly(state, self.numbers(), objective.compiled)
 
-    def diagnostics(self, state: "State") -> dict[str, float]:
-        return {"step factor": state.now["gamma"]}
+    def observed_arrays(self, state: "State") -> dict[str, Array]:
+        return {"step factor": fields(state.now)["gamma"]}
 
 
 class State(NamedTuple):

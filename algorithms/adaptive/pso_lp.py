@@ -5,18 +5,19 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from ..parts.algorithm import Algorithm, Positive, Share
+from ..parts.algorithm import Positive, Share
 from ..parts.arrays import Array, Record, limit
 from ..parts.bounds import BoundRule
 from ..parts.compiler import inline, kernel
 from ..parts.draws import below, between, uniform
 from ..parts.objective import CompiledObjective, Objective, next_generation
+from ..parts.observed import Observed
 from ..parts.swarm import Swarm, accelerate, assess, move, new_swarm
 
 C_MIN, C_MAX = 0.5, 2.5
 
 
-class PSOLP(Algorithm):
+class PSOLP(Observed):
     """Each particle has its own w, c1 and c2, and leans towards the swarm's best while it improves."""
 
     citation = "Tawdross and König, Int. Conf. Hybrid Intelligent Systems, 2006, 52-55"
@@ -49,8 +50,11 @@ class PSOLP(Algorithm):
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
         _fly(state, self.numbers(), objective.compiled)
 
-    def diagnostics(self, state: "State") -> dict[str, float]:
-        return {"acceleration/c1": state.c1.mean(), "acceleration/c2": state.c2.mean()}
+    def observed_arrays(self, state: "State") -> dict[str, Array]:
+        return {"acceleration/c1": state.c1, "acceleration/c2": state.c2}
+
+    def observed_series(self, seen: dict[str, Array]) -> dict[str, Array]:
+        return {name: each.mean(axis=1) for name, each in seen.items()}
 
 
 class State(NamedTuple):

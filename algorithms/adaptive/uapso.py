@@ -9,10 +9,12 @@ from typing import ClassVar, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..parts.algorithm import Algorithm, NonNegative, Positive, Share
+from ..parts.algorithm import NonNegative, Positive, Share
+from ..parts.arrays import Array
 from ..parts.bounds import BoundRule
 from ..parts.compiler import inline, kernel
 from ..parts.objective import CompiledObjective, Objective, next_generation
+from ..parts.observed import Observed
 from ..parts.swarm import Swarm, inertia_step, new_swarm
 from .dials import STEPS, Dial, adventurous_dial, conservative_dial, judge, turn
 
@@ -24,6 +26,7 @@ READING = (
 ETA_W = "number of values of w, equally spaced in [0, 1]"
 DELTA_C = "step by which c1 and c2 change"
 C_MAX = "greatest value of c1 and c2"
+DIALS = "w", "c1", "c2"
 
 
 class State(NamedTuple):
@@ -33,7 +36,7 @@ class State(NamedTuple):
     c2: Dial
 
 
-class AutomataPSO(Algorithm):
+class AutomataPSO(Observed):
     """What the four methods share."""
 
     citation = "Hashemi and Meybodi, Appl. Soft Comput. 11(1), 2011, 689-705"
@@ -57,12 +60,13 @@ class AutomataPSO(Algorithm):
     def start(self, objective: Objective, rng: np.random.Generator) -> State:
         return State(new_swarm(objective, rng, self.population, self.vmax, self.bounds), *self.dials())
 
-    def diagnostics(self, state: State) -> dict[str, float]:
-        return {
-            "inertia": state.w.value.sum() / self.owners,
-            "acceleration/c1": state.c1.value.sum() / self.owners,
-            "acceleration/c2": state.c2.value.sum() / self.owners,
-        }
+    def observed_arrays(self, state: State) -> dict[str, Array]:
+        fields = "value", "probabilities", "options"
+        return {f"{name} {field}": getattr(getattr(state, name), field) for name in DIALS for field in fields}
+
+    def observed_series(self, seen: dict[str, Array]) -> dict[str, Array]:
+        w, c1, c2 = (seen[f"{name} value"].sum(axis=1) / self.owners for name in DIALS)
+        return {"inertia": w, "acceleration/c1": c1, "acceleration/c2": c2}
 
 
 class Adventurous(AutomataPSO):
@@ -81,10 +85,11 @@ class Adventurous(AutomataPSO):
         c1, c2 = (adventurous_dial(self.owners, self.eta_c, self.c_max) for _ in range(2))
         return adventurous_dial(self.owners, self.eta_w, 1.0), c1, c2
 
-    def diagnostics(self, state: State) -> dict[str, float]:
-        series = super().diagnostics(state)
-        for name, dial in ("w", state.w), ("c1", state.c1), ("c2", state.c2):
-            series[f"expected value/{name}"] = (dial.probabilities * dial.options).sum() / self.owners
+    def observed_series(self, seen: dict[str, Array]) -> dict[str, Array]:
+        series = super().observed_series(seen)
+        for name in DIALS:
+            terms = seen[f"{name} probabilities"] * seen[f"{name} options"][:, None]
+            series[f"expected value/{name}"] = terms.sum(axis=(1, 2)) / self.owners
         return series
 
 
@@ -109,10 +114,10 @@ class Conservative(AutomataPSO):
         c1, c2 = (conservative_dial(self.owners, self.delta_c, self.c, self.c_max) for _ in range(2))
         return conservative_dial(self.owners, self.delta_w, self.w, 1.0), c1, c2
 
-    def diagnostics(self, state: State) -> dict[str, float]:
-        series = super().diagnostics(state)
-        for name, dial in ("w", state.w), ("c1", state.c1), ("c2", state.c2):
-            for step, total in zip(STEPS, dial.probabilities.sum(axis=0).tolist(), strict=True):
+    def observed_series(self, seen: dict[str, Array]) -> dict[str, Array]:
+        series = super().observed_series(seen)
+        for name in DIALS:
+            for step, total in zip(STEPS, seen[f"{name} probabilities"].sum(axis=1).T, strict=True):
                 series[f"probability for {name}/{step}"] = total / self.owners
         return series
 

@@ -10,6 +10,7 @@ from ..parts.arrays import Array, Record
 from ..parts.automata import choose, new_automata, reinforce
 from ..parts.compiler import inline, kernel
 from ..parts.objective import CompiledObjective, Objective, next_generation
+from ..parts.observed import Observed, fields
 from ..parts.published import stop_early
 from ..parts.swarm import Swarm, remember
 from .learning import (
@@ -42,7 +43,7 @@ class State(NamedTuple):
     tuners: Tuners
 
 
-class MaPSO(ComprehensiveLearning):
+class MaPSO(ComprehensiveLearning, Observed):
     """Macroscopic adaptive CLPSO: one automaton tunes the refreshing gap of the whole swarm.
 
     Exemplars are renewed every m generations. `as_published` follows the released code: the inertia rises,
@@ -85,14 +86,18 @@ class MaPSO(ComprehensiveLearning):
         fly = _fly_as_published if self.as_published else _fly
         fly(state, self.numbers(), objective.compiled)
 
-    def diagnostics(self, state: State) -> dict[str, float]:
-        gaps, means = state.tuners.gaps, state.tuners.probabilities.mean(axis=0)
+    def observed_arrays(self, state: State) -> dict[str, Array]:
+        tuners, clock = state.tuners, fields(state.learners.clock)
+        return {"probabilities": tuners.probabilities, "gaps": tuners.gaps, "w": clock["w"]}
+
+    def observed_series(self, seen: dict[str, Array]) -> dict[str, Array]:
+        gaps, means = seen["gaps"], seen["probabilities"].mean(axis=1).T
         series = {f"probability/{name}": mean for name, mean in zip(ACTIONS, means, strict=True)}
         if self.individual:
-            series |= {"gap/smallest": gaps.min(), "gap/mean": gaps.mean(), "gap/largest": gaps.max()}
+            series |= {"gap/smallest": gaps.min(1), "gap/mean": gaps.mean(1), "gap/largest": gaps.max(1)}
         else:
-            series["gap"] = gaps[0]
-        return series | {"inertia": state.learners.clock["w"]}
+            series["gap"] = gaps[:, 0]
+        return series | {"inertia": seen["w"]}
 
 
 class MiPSO(MaPSO):

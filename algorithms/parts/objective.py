@@ -37,6 +37,8 @@ COMPILED_OBJECTIVE = np.dtype(
         ("opened", np.int64),  # the runner has begun a generation that `step` has yet to run
         ("stopped", np.int64),  # set by the evaluator
         ("gave_up", np.int64),  # set by an algorithm that has a stopping rule of its own
+        ("snapshot_entry", np.int64),  # a C function that may take a sample in place of a pause, or 0
+        ("snapshot_data", np.int64),
     ]
 )
 
@@ -147,10 +149,24 @@ def next_generation(f: CompiledObjective) -> bool:
     if f.opened:
         f.opened = 0
         return True
-    if finished(f) or f.generation >= f.pause_generation or spent(f) >= f.pause_share:
+    if finished(f) or f.generation >= f.pause_generation:
+        return False
+    if f.snapshot_entry and spent(f) >= f.pause_share:
+        _notify(f.snapshot_entry, f.snapshot_data)
+    if spent(f) >= f.pause_share:
         return False
     f.generation += 1
     return True
+
+
+@intrinsic
+def _notify(_: Any, entry: Any, data: Any) -> Any:
+    """Call an entry that reads nothing but its data."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        call_address(builder, values[0], [values[1], *[WORD(0)] * 4])
+
+    return types.none(types.int64, types.int64), generate
 
 
 @intrinsic

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..algorithms.parts.algorithm import Algorithm
+from ..algorithms.parts.observed import Observed
 from ..benchmarks import Problem
 from ..compiler.watch import working_cpu_seconds, working_seconds
 from ..streams import GlobalStreams, Held
@@ -23,6 +24,7 @@ from .journal import BASE_SECONDS, SLOW_SECONDS, Journal
 from .machine import Machine, this_machine
 from .ownership import has_own_step, is_built_in
 from .sampling import Sampler
+from .snapshots import Snapshots
 from .spec import Stop
 
 SLICE_SECONDS = 0.03
@@ -48,6 +50,9 @@ class Run:
         self._began_on: Machine | None = None
         self._flight: Flight | None = None
         self._sampler = Sampler()
+        self._snapshots: Snapshots | None = None
+        if built_in and isinstance(algorithm, Observed):  # a user's code may replace the state in a step
+            self._snapshots = Snapshots(algorithm, self.evaluator)
         self._idle = 0
         self._slice = 1
         self._generation_began = 0, 0, 0.0
@@ -168,6 +173,7 @@ class Run:
             self.state = state
         if not self.started:
             self.started = True
+            self._watch_state()
             return True
         counters, (generation, evaluations, began) = self._counters, self._generation_began
         seconds, spent = max(time.perf_counter() - began, 1e-6), self.evaluator.evaluations - evaluations
@@ -197,7 +203,13 @@ class Run:
             return "finished"
         return "stalled" if self._idle >= PATIENCE else ""
 
+    def _watch_state(self) -> None:
+        if self._snapshots:
+            self._snapshots.watch(self.state)
+
     def _sample(self) -> None:
+        if self._snapshots:
+            self._snapshots.hand_to(self._sampler)
         if self._sampler.is_due(share := self.share, is_over=bool(self.stop_reason)):
             self._sampler.add(self.algorithm.diagnostics(self.state), self.evaluator.evaluations, share)
             self._counters["pause_share"] = self._sampler.next_share
@@ -271,6 +283,7 @@ class Run:
         if journal := self.evaluator.journal:
             journal.begin(data)
         self.state, self.started = saved["state"], True
+        self._watch_state()
         self.evaluator.restore(saved["evaluator"])
         self.rng.bit_generator.state = saved["rng"]
         if self._streams:

@@ -3,7 +3,8 @@
 from functools import lru_cache
 from inspect import isfunction
 
-BETWEEN_STEPS = {"resolve", "memory", "generation_size", "start", "diagnostics"}
+BETWEEN_STEPS = {"resolve", "memory", "generation_size", "start"}
+BETWEEN_STEPS |= {"diagnostics", "observed_arrays", "observed_series"}
 
 
 def is_built_in(kind: type) -> bool:

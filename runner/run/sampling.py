@@ -19,10 +19,14 @@ class Sampler:
         return self.passed <= SAMPLES and (share >= self.next_share or is_over)
 
     def add(self, values: Mapping[str, Any], evaluations: int, share: float) -> None:
-        for name, value in values.items():
+        self.extend({name: [float(value)] for name, value in values.items()}, [evaluations], share)
+
+    def extend(self, values: Mapping[str, list[float]], evaluations: list[int], share: float) -> None:
+        """Add several samples, the last of them taken at `share`."""
+        for name, more in values.items():
             counts, series = self.series.setdefault(name, [[], []])
-            counts.append(evaluations)
-            series.append(float(value))
+            counts += evaluations
+            series += more
         if not values:
             self.passed = SAMPLES + 1
         while self.next_share <= share:

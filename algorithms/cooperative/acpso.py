@@ -5,12 +5,13 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import Field
 
-from ..parts.algorithm import Algorithm, NonNegative, Positive, Share
+from ..parts.algorithm import NonNegative, Positive, Share
 from ..parts.arrays import Array, Record, fill
 from ..parts.automata import choose, new_automata, reinforce
 from ..parts.compiler import kernel
 from ..parts.draws import other_than
 from ..parts.objective import NEVER, CompiledObjective, Objective, next_generation
+from ..parts.observed import Observed, fields
 from ..parts.published import AsPublished, with_defaults
 from .pacing import EarlyStop, Pacing, PublishedInertia, begin_step, end_step, new_pacing
 from .team import BestValues, PublishedBounds, Team, group_of, new_team, swarm_turn
@@ -24,7 +25,7 @@ class State(NamedTuple):
     symbiosis: int  # the last generation of that phase
 
 
-class ACPSO(Algorithm):
+class ACPSO(Observed):
     """Adaptive cooperative swarms: a learning automaton on each coordinate chooses the swarm that it joins.
 
     In symbiosis one coordinate a generation changes swarm, and only its automaton learns. In synergy all
@@ -102,14 +103,18 @@ class ACPSO(Algorithm):
     def step(self, state: State, objective: Objective, rng: np.random.Generator) -> None:
         _fly(state, self.numbers(), objective.compiled)
 
-    def diagnostics(self, state: State) -> dict[str, float]:
-        sizes, probabilities = np.diff(state.team.edges), state.probabilities
+    def observed_arrays(self, state: State) -> dict[str, Array]:
+        w = fields(state.pacing.clock)["w"]
+        return {"probabilities": state.probabilities, "edges": state.team.edges, "w": w}
+
+    def observed_series(self, seen: dict[str, Array]) -> dict[str, Array]:
+        sizes, probabilities = np.diff(seen["edges"]), seen["probabilities"]
         return {
-            "probability/likeliest swarm": probabilities.max(axis=1).mean(),  # means over the automata
-            "probability/least likely swarm": probabilities.min(axis=1).mean(),
-            "swarm size/smallest": sizes.min(),
-            "swarm size/largest": sizes.max(),
-            "inertia": state.pacing.clock["w"],
+            "probability/likeliest swarm": probabilities.max(axis=2).mean(axis=1),  # means over the automata
+            "probability/least likely swarm": probabilities.min(axis=2).mean(axis=1),
+            "swarm size/smallest": sizes.min(axis=1),
+            "swarm size/largest": sizes.max(axis=1),
+            "inertia": seen["w"],
         }
 
     def _swarms(self, dimension: int) -> int:

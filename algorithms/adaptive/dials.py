@@ -26,7 +26,7 @@ class Dial(NamedTuple):
 def adventurous_dial(owners: int, eta: int, highest: float) -> Dial:
     """Each action is one of `eta` equally spaced values from 0 to `highest` (Fig. 2)."""
     options = np.linspace(0, highest, eta)
-    value = np.full(owners, highest / 2)  # only shown: an action replaces it before the first move
+    value = np.full(owners, highest / 2)  # only the printed order moves before the first action
     return Dial(new_automata(owners, eta), np.zeros(owners, np.int64), value, options, highest, False)
 
 

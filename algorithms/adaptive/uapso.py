@@ -1,10 +1,10 @@
 """UAPSO and IAPSO: learning automata choose w, c1 and c2, for the whole swarm or for each particle.
 
 Figs. 1, 5 and 7 of the paper choose new actions before the reward, which would credit untried ones.
-The order here is choose, move, evaluate, learn.
+The default order is choose, move, evaluate, learn.
 """
 
-from typing import ClassVar, NamedTuple, Self
+from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -42,12 +42,17 @@ class AutomataPSO(Observed):
     citation = "Hashemi and Meybodi, Appl. Soft Comput. 11(1), 2011, 689-705"
     independent: ClassVar[bool] = False  # whether each particle has automata of its own
     former_bounds = "clamp"
+    added_later = ("order",)
 
     population: int = Field(40, ge=2, description="particles")
     reward: Share = Field(0.01, description="the automata's reward rate, a")
     penalty: Share = Field(0.01, description="the automata's penalty rate, b")
     vmax: Positive = Field(0.5, description="speed limit, as a share of the range")
     bounds: BoundRule = "reflect"
+    order: Literal["corrected", "printed"] = Field(
+        "corrected",
+        description="reinforce the action that was tried, or the next one, as Figs. 5 and 7 are printed",
+    )
 
     @property
     def owners(self) -> int:
@@ -130,7 +135,7 @@ class United(AutomataPSO):
     theta: Share = Field(0.5, description=THETA)
 
     def step(self, state: State, objective: Objective, rng: np.random.Generator) -> None:
-        _fly_united(state, self.theta, self.reward, self.penalty, objective.compiled)
+        _fly_united(state, self.theta, self.reward, self.penalty, self.order == "printed", objective.compiled)
 
 
 class Independent(AutomataPSO):
@@ -140,7 +145,7 @@ class Independent(AutomataPSO):
     independent = True
 
     def step(self, state: State, objective: Objective, rng: np.random.Generator) -> None:
-        _fly_independent(state, self.reward, self.penalty, objective.compiled)
+        _fly_independent(state, self.reward, self.penalty, self.order == "printed", objective.compiled)
 
 
 # The defaults are those of the paper's comparison (section 5.3).
@@ -167,24 +172,38 @@ class IAPSOConservative(Independent, Conservative):
 
 
 @kernel
-def _fly_united(state: State, theta: float, reward: float, penalty: float, f: CompiledObjective) -> None:
+def _fly_united(
+    state: State, theta: float, reward: float, penalty: float, printed: bool, f: CompiledObjective
+) -> None:
     """Fig. 5."""
     size = len(state.swarm.x)
     while next_generation(f):
-        w, c1, c2 = _select(state, 0)
+        w, c1, c2 = _values(state, 0) if printed else _select(state, 0)
         improved = 0
         for i in range(size):
             improved += _improves(state.swarm, i, w, c1, c2, f)
+        if printed:
+            _select(state, 0)
         _learn(state, 0, improved / size >= theta, reward, penalty)
 
 
 @kernel
-def _fly_independent(state: State, reward: float, penalty: float, f: CompiledObjective) -> None:
+def _fly_independent(
+    state: State, reward: float, penalty: float, printed: bool, f: CompiledObjective
+) -> None:
     """Fig. 7."""
     while next_generation(f):
         for i in range(len(state.swarm.x)):
-            w, c1, c2 = _select(state, i)
-            _learn(state, i, _improves(state.swarm, i, w, c1, c2, f), reward, penalty)
+            w, c1, c2 = _values(state, i) if printed else _select(state, i)
+            success = _improves(state.swarm, i, w, c1, c2, f)
+            if printed:
+                _select(state, i)
+            _learn(state, i, success, reward, penalty)
+
+
+@inline
+def _values(state: State, owner: int) -> tuple[float, float, float]:
+    return state.w.value[owner], state.c1.value[owner], state.c2.value[owner]
 
 
 @inline

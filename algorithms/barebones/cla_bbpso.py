@@ -17,7 +17,7 @@ from ..parts.swarm import Swarm, evaluate_swarm, new_swarm
 from .bands import new_factors
 from .gaussian import add_draw, factor
 
-A, B, C, D = range(4)  # the operators, which are the automata's actions
+A, B, C, D = range(4)  # the operators, among which the automata choose
 REDRAWS = 100  # of operator A, before the bound rule takes over
 
 
@@ -30,6 +30,7 @@ class CLABBPSO(Algorithm):
         "of B and C), and divides an improvement by a value that may be 0 or negative (here by its size)."
     )
     cost = 3.0
+    added_later = ("operator_b",)
 
     population: int = Field(40, ge=3, description="particles, shared evenly among the swarms")
     swarms: int | None = Field(
@@ -41,6 +42,9 @@ class CLABBPSO(Algorithm):
     penalty: Share = Field(0.02, description="the automata's penalty rate; both rates at 0 give pure chance")
     bounds: Literal["resample", "clamp", "free", "reflect"] = Field(
         "resample", description="unless free, operator A first draws again, up to 100 times"
+    )
+    operator_b: bool = Field(
+        True, description="whether operator B, which moves all coordinates, may be chosen"
     )
 
     def resolve(self, dimension: int) -> Self:
@@ -60,7 +64,7 @@ class CLABBPSO(Algorithm):
             swarm=swarm._replace(box=finite_box(objective, self.bounds)),
             cells=np.arange(self.swarms + 1) * size // self.swarms,
             leaders=np.zeros(self.swarms, np.int64),
-            automata=new_automata(size, 4),
+            automata=new_automata(size, 4 if self.operator_b else 3),
             actions=np.zeros(size, np.int64),
             covariances=np.tile(np.eye(dimension), (size, 1, 1)),
             factors=new_factors(size, dimension),
@@ -78,15 +82,16 @@ class CLABBPSO(Algorithm):
         _fly(state, self.maxp, self.beta, self.reward, self.penalty, objective.compiled)
 
     def diagnostics(self, state: "State") -> dict[str, float]:
-        return {f"probability/{name}": p for name, p in zip("ABCD", state.automata.mean(0), strict=True)}
+        names = "ABCD" if self.operator_b else "ACD"
+        return {f"probability/{name}": p for name, p in zip(names, state.automata.mean(0), strict=True)}
 
 
 class State(NamedTuple):
     swarm: Swarm
     cells: Array  # cell k holds the particles cells[k] .. cells[k + 1] - 1
     leaders: Array  # each cell's best particle
-    automata: Array  # (N, 4)
-    actions: Array  # (N,) each particle's operator in this cycle
+    automata: Array  # (N, 4), or (N, 3) without operator B
+    actions: Array  # (N,) each particle's choice in this cycle
     covariances: Array  # (N, D, D) upper triangles
     factors: Array  # (N, D, D) what operator B or C draws with
     coordinates: Array  # (N, D) each particle's own order of the coordinates
@@ -124,7 +129,7 @@ def _begin_cycle(state: State, maxp: int) -> None:
     state.cycle.moves = _partition(state.cuts, maxp, swarm.rng)
     for i in range(len(swarm.x)):
         state.actions[i] = choose(state.automata[i], swarm.rng)
-        if state.actions[i] == B:  # it moves every coordinate, and its factor lasts the cycle
+        if _operator(state, i) == B:  # it moves every coordinate, and its factor lasts the cycle
             for d in range(len(swarm.g)):
                 state.coordinates[i, d] = d
             factor(state.covariances[i], state.coordinates[i], state.factors[i])
@@ -132,6 +137,13 @@ def _begin_cycle(state: State, maxp: int) -> None:
             shuffle(swarm.rng, state.coordinates[i])  # eq. 6
         copy(swarm.p[i], state.old_p[i])
         state.old_value[i] = swarm.p_value[i]
+
+
+@inline
+def _operator(state: State, i: int) -> int:
+    """The operator that particle i has chosen. An automaton with three actions passes over B."""
+    action = state.actions[i]
+    return action + 1 if action >= B and state.automata.shape[1] == 3 else action
 
 
 @inline
@@ -147,7 +159,7 @@ def _partition(cuts: Array, maxp: int, rng: Random) -> int:
 
 @inline
 def _move(state: State, k: int, i: int) -> None:
-    swarm, action, move = state.swarm, state.actions[i], state.cycle.move
+    swarm, action, move = state.swarm, _operator(state, i), state.cycle.move
     x, p = swarm.x[i], swarm.p[i]
     group = state.coordinates[i]
     if action != B:

@@ -1,7 +1,7 @@
 """Cooperative comprehensive-learning swarms with fuzzy inertia, cloning and local search."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -43,6 +43,7 @@ class ECLCFPSO(Algorithm):
     )
     cost = 1.0
     former_bounds = "clamp"
+    added_later = ("context",)
 
     population: int = Field(40, ge=3, description="particles in each swarm")
     cooperation: bool = Field(True, description="a swarm for each coordinate; otherwise one for all")
@@ -62,6 +63,11 @@ class ECLCFPSO(Algorithm):
     local_sigma: Positive = Field(1.0, description="their standard deviation in each coordinate")
     vmax: Positive = Field(0.2, description="speed limit, as a share of the range")
     bounds: RepairRule = "reflect"
+    context: Literal["best", "origin"] = Field(
+        "best",
+        description="start the context at the best first point, or at the origin; the latter is a reading "
+        "that was fitted to the paper's tables, and hands the method any optimum that lies there",
+    )
 
     def memory(self, dimension: int) -> int:
         return 8 * dimension * (8 * self.population + self.local_points)
@@ -74,6 +80,9 @@ class ECLCFPSO(Algorithm):
         team = new_team(
             objective, rng, swarms, self.population, self.vmax, self.bounds, fresh=False, at_rest=True
         )
+        if self.context == "origin":  # it is not evaluated, so the first particle replaces a part of it
+            team.g[:] = np.clip(0.0, objective.lower, objective.upper)
+            team.best["value"] = team.p_value[:] = np.inf
         return State(
             team=team,
             status=record(w=fuzzy_weight(0.0) if self.fuzzy_inertia else self.w_start, stalls=0, rescues=0),

@@ -10,7 +10,7 @@ from ..parts.algorithm import Algorithm, Share
 from ..parts.arrays import Array, Record, copy, least, record
 from ..parts.bounds import Box, RepairRule, confine, finite_box, start_points
 from ..parts.compiler import inline, kernel
-from ..parts.draws import Random, new_random, normal, shuffle, uniforms
+from ..parts.draws import Random, below, new_random, normal, shuffle, uniforms
 from ..parts.objective import CompiledObjective, Objective, evaluate, evaluate_batch, next_generation
 
 
@@ -23,10 +23,16 @@ class GSO(Algorithm):
         "results. The longest step and the producer's patience are this project's reading."
     )
     cost = 3.0
+    added_later = ("rolled_steps",)
 
     population: int = Field(48, ge=2, description="members")
     scroungers: Share = Field(0.8, description="share of the other members that join the producer")
     bounds: RepairRule = "revert"
+    rolled_steps: bool = Field(
+        False,
+        description="shift each step's coordinates cyclically by a random amount, so that the first ones "
+        "move too; a reading that was fitted to the figures at 300-D, and is not in the article",
+    )
 
     def resolve(self, dimension: int) -> Self:
         if dimension < 2:
@@ -53,7 +59,8 @@ class GSO(Algorithm):
         )
 
     def step(self, state: "State", objective: Objective, rng: np.random.Generator) -> None:
-        _forage(state, int(self.scroungers * (self.population - 1) + 0.5), objective.compiled)
+        scroungers = int(self.scroungers * (self.population - 1) + 0.5)
+        _forage(state, scroungers, self.rolled_steps, objective.compiled)
 
 
 class State(NamedTuple):
@@ -71,11 +78,11 @@ class State(NamedTuple):
 
 
 @kernel
-def _forage(state: State, scroungers: int, f: CompiledObjective) -> None:
+def _forage(state: State, scroungers: int, rolled: bool, f: CompiledObjective) -> None:
     search, rng, trial = state.search, state.rng, state.trials[0]
     while next_generation(f):
         producer = least(state.values)
-        _produce(state, producer, f)
+        _produce(state, producer, rolled, f)
         shuffle(rng, state.others)
         for turn, other in enumerate(state.others):
             i = other + (other >= producer)
@@ -86,14 +93,15 @@ def _forage(state: State, scroungers: int, f: CompiledObjective) -> None:
                 for d in range(len(x)):
                     trial[d] = x[d] + r[d] * (food[d] - x[d])
             else:
-                _walk(x, search.a * normal(rng) * search.reach, state.angles[i], trial)
+                distance = search.a * normal(rng) * search.reach
+                _walk(x, distance, state.angles[i], below(rng, len(x)) if rolled else 0, trial)
             confine(state.box, trial, x, rng)
             copy(trial, x)
             state.values[i] = evaluate(f, x)
 
 
 @inline
-def _produce(state: State, i: int, f: CompiledObjective) -> None:
+def _produce(state: State, i: int, rolled: bool, f: CompiledObjective) -> None:
     """Scan ahead, right and left. After a failures in a row, look again the way it did before them."""
     x, angles, search, rng = state.x[i], state.angles[i], state.search, state.rng
     if i != search.producer:
@@ -104,7 +112,7 @@ def _produce(state: State, i: int, f: CompiledObjective) -> None:
     for k, side in enumerate((0, 1, -1)):
         for q in range(len(angles)):
             state.headings[k, q] = angles[q] + side * r[q] * search.turn
-        _walk(x, distance, state.headings[k], state.trials[k])
+        _walk(x, distance, state.headings[k], below(rng, len(x)) if rolled else 0, state.trials[k])
         confine(state.box, state.trials[k], x, rng)
     evaluate_batch(f, state.trials, state.trial_values)
     best = least(state.trial_values)
@@ -128,10 +136,10 @@ def _turn(angles: Array, most: float, rng: Random) -> None:
 
 
 @kernel
-def _walk(x: Array, distance: float, angles: Array, end: Array) -> None:
-    """end = x + distance u(φ), where u turns polar angles into a unit vector."""
+def _walk(x: Array, distance: float, angles: Array, roll: int, end: Array) -> None:
+    """end = x + distance u(φ), where u turns polar angles into a unit vector, shifted by `roll`."""
     for d in range(len(angles), 0, -1):
-        angle = angles[d - 1]
-        end[d] = x[d] + distance * math.sin(angle)
+        angle, e = angles[d - 1], d + roll if d + roll < len(x) else d + roll - len(x)
+        end[e] = x[e] + distance * math.sin(angle)
         distance *= math.cos(angle)
-    end[0] = x[0] + distance
+    end[roll] = x[roll] + distance

@@ -93,6 +93,23 @@ def test_iapso_rewards_each_particle_that_beats_its_last_position(name, bounds):
         assert twin.last("probability for c2/decrease") == pytest.approx(c2[1])
 
 
+@pytest.mark.parametrize("name", ["uapso-con", "iapso-con"])
+def test_the_printed_order_credits_the_next_action_with_the_last_move(name):
+    united = name == "uapso-con"
+    twin = twin_of(name, order="printed", **({"theta": 0.5} if united else {}))
+    owned = [automata(twin, name) for _ in range(1 if united else 6)]
+    for _ in range(20):
+        for i, three in enumerate(owned):
+            values = [each.value for each in three]
+            success = sum(twin.sweep(*values)) >= 3 if united else twin.fly(i, twin.velocity(i, *values))
+            for each in three:
+                each.select()
+                each.learn(success, 0.2, 0.1)
+    twin.check()
+    for k, dial in enumerate(twin.run.state[1:]):
+        np.testing.assert_allclose(dial.probabilities, [three[k].p for three in owned])
+
+
 @pytest.mark.parametrize(
     ("theta", "chosen", "others"),
     [(0.0, 0.34, 0.33), (0.6, 0.33, 0.335)],  # from 1/3 each, with a = b = 0.01

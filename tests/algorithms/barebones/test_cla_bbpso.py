@@ -12,12 +12,12 @@ from support.runs import built_in, new_run
 class Paper:
     """Fig. 3 in plain NumPy, on [-5, 5], fed the kernel's draws."""
 
-    def __init__(self, first, cells, maxp):
-        self.draws, self.cells, self.maxp = Draws(first.swarm.rng), cells, maxp
+    def __init__(self, first, cells, maxp, operators):
+        self.draws, self.cells, self.maxp, self.operators = Draws(first.swarm.rng), cells, maxp, operators
         self.p, self.fp = first.swarm.p, first.swarm.p_value
         self.size, self.dimension = self.p.shape
         self.sigma = np.array([np.eye(self.dimension)] * self.size)
-        self.automata = np.full((self.size, 4), 0.25)
+        self.automata = np.full((self.size, len(operators)), 1 / len(operators))
         self.order = np.array([np.arange(self.dimension)] * self.size)
         self.points, self.used = [], set()
 
@@ -37,7 +37,7 @@ class Paper:
             sizes.append(size if left - size >= 2 else left)
         actions = []
         for i in range(self.size):
-            actions.append("ABCD"[self.draws.action(self.automata[i])])
+            actions.append(self.operators[self.draws.action(self.automata[i])])
             if actions[i] == "B":
                 self.order[i].sort()
             else:
@@ -61,7 +61,8 @@ class Paper:
                     0.6 * self.sigma[i] + 0.4 * (np.outer(path, path) + np.outer(offset, offset)) / 2
                 )
                 success = psi[i] > np.median(psi[[*left, *right]])
-                self.automata[i] = reinforced(self.automata[i], "ABCD".index(actions[i]), success, 0.2, 0.02)
+                action = self.operators.index(actions[i])
+                self.automata[i] = reinforced(self.automata[i], action, success, 0.2, 0.02)
 
     def move(self, k, i, action, group):
         p, x, leader = self.p[i], self.p[i].copy(), self.best(self.cells[k])
@@ -96,17 +97,19 @@ class Paper:
         (13, 3, [[0, 1, 2], [3, 4, 5], [6, 7, 8]]),
     ],
 )
-def test_cycles_follow_the_paper(dimension, maxp, cells):
+@pytest.mark.parametrize("operators", ["ABCD", "ACD"])
+def test_cycles_follow_the_paper(dimension, maxp, cells, operators):
     options = {"population": cells[-1][-1] + 1, "swarms": len(cells), "maxp": maxp}
-    paper = Paper(recorded("cla-bbpso", dimension, 1, **options)[1], cells, maxp)
+    options["operator_b"] = "B" in operators
+    paper = Paper(recorded("cla-bbpso", dimension, 1, **options)[1], cells, maxp, operators)
     for _ in range(10):
         paper.cycle()
     run, _, points = recorded("cla-bbpso", dimension, len(paper.points) // paper.size, **options)
-    assert len(paper.used) == 8  # every operator, by leaders and by others
+    assert len(paper.used) == 2 * len(operators)  # every operator, by leaders and by others
     np.testing.assert_allclose(points, paper.points, atol=1e-6)
     np.testing.assert_allclose(run.state.covariances, np.triu(paper.sigma), atol=1e-6)
     shown = run.algorithm.diagnostics(run.state)
-    np.testing.assert_allclose([shown[f"probability/{name}"] for name in "ABCD"], paper.automata.mean(0))
+    np.testing.assert_allclose([shown[f"probability/{name}"] for name in operators], paper.automata.mean(0))
 
 
 def test_operator_d_has_the_mean_and_covariance_of_its_sample():

@@ -233,6 +233,16 @@ def test_eclcfpso(off):
     assert_allclose(points, plain.points, atol=1e-9)
 
 
+def test_a_context_from_the_origin_leaves_only_the_first_coordinate_of_a_centred_bowl_to_find():
+    def bowl(x):
+        return float(x @ x)
+
+    run, _, points = recorded("eclcfpso", 4, 3, bowl, population=5, context="origin")
+    assert not points[:5, 1:].any()
+    assert run.state.team.g[0] != 0 and not run.state.team.g[1:].any()
+    assert run.state.team.best["value"] == bowl(run.state.team.g) == min(map(bowl, points))
+
+
 def test_a_local_search_that_succeeds_replaces_the_context():
     def bowl(x):
         return float(x @ x)

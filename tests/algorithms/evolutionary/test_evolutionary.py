@@ -104,14 +104,16 @@ def test_ica_assimilates_revolts_and_competes():
     assert len(empires) < 4
 
 
-def test_gso_produces_scrounges_and_ranges():
-    _, first, points = recorded("gso", 8, 40, population=6)
+@pytest.mark.parametrize("rolled", [False, True])
+def test_gso_produces_scrounges_and_ranges(rolled):
+    _, first, points = recorded("gso", 8, 40, population=6, rolled_steps=rolled)
     x, values, draws, expected = first.x, first.values, Draws(first.rng), []
     a, turn, reach = 3, np.pi / 9 / 2, 10 * np.sqrt(8)
     phi, others, history, restored = np.full((6, 7), np.pi / 4), np.arange(5), [], 0
 
     def direction(angles):
-        return np.array([(np.sin(angles[j - 1]) if j else 1) * np.cos(angles[j:]).prod() for j in range(8)])
+        unit = [(np.sin(angles[j - 1]) if j else 1) * np.cos(angles[j:]).prod() for j in range(8)]
+        return np.roll(unit, draws.pick(range(8)) if rolled else 0)
 
     def evaluate(point, origin):
         expected.append(np.where(abs(point) <= 5, point, origin))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..errors import InputError
+from ..errors import InputError, Interrupted
 from .sweeps import Address, Workers, exit_on_failures
 
 if TYPE_CHECKING:
@@ -14,14 +14,16 @@ if TYPE_CHECKING:
 
 
 def reproduce(
-    paper: Annotated[str | None, typer.Argument(metavar="[PAPER]", help="Leave out to list them.")] = None,
+    paper: Annotated[
+        str | None, typer.Argument(metavar="[PAPER]", help="A paper, or all. Leave out to list them.")
+    ] = None,
     experiment: Annotated[
         str | None, typer.Argument(metavar="[EXPERIMENT]", help="Leave out to run all the paper's.")
     ] = None,
     seeds: Annotated[int | None, typer.Option(min=1, metavar="N", help="[default: the paper's]")] = None,
     out: Annotated[
         str | None,
-        typer.Option(metavar="DIR", help="For a whole paper, holds a folder for each experiment."),
+        typer.Option(metavar="DIR", help="For several experiments, holds a folder for each."),
     ] = None,
     workers: Workers = None,
     address: Address = None,
@@ -36,6 +38,7 @@ def reproduce(
     Examples:
       runner reproduce
       runner reproduce mapso 10d --seeds 5
+      runner reproduce all
       runner reproduce acpso tec2006 --grid > grid.toml
     """
     from ..analysis import COMPARED_COLUMNS, print_summary, show, to_terminal
@@ -56,32 +59,46 @@ def reproduce(
     if paper is None:
         _list(chosen, seeds)
         return
-    finished = []
+    everything, failed = len({each.paper for each in chosen}) > 1, []
     for each in chosen:
         grid, location = each.grid(seeds), out
-        if out and (experiment is None or each.name in Folder(out).names()):
+        if out and (everything or str(each) in Folder(out).names()):
+            location = Folder(out).describe(str(each))
+        elif out and (experiment is None or each.name in Folder(out).names()):
             location = Folder(out).describe(each.name)
-        comparison = run_sweep(grid, folder_for(grid, location), workers, address)
-        finished.append(results := read_results(comparison.results.location, COMPARED_COLUMNS))
+        try:
+            comparison = run_sweep(grid, folder_for(grid, location), workers, address)
+        except Interrupted:
+            if len(chosen) == 1:
+                raise
+            # `runner resume` would finish only this experiment.
+            print(
+                "Interrupted; the work is saved. To continue, give the same command again.", file=sys.stderr
+            )
+            raise typer.Exit(130) from None
+        results = read_results(comparison.results.location, COMPARED_COLUMNS)
+        failed += [results] * bool(results.failures)
         print(f"{each.paper} {each.name}. {each.summary}\n")
-        print_summary(comparison)
-        for table in published_tables(results, spread):
+        if not everything:
+            print_summary(comparison)
+        for table in published_tables(results, spread, brief=everything):
             show("\n" + to_terminal(table))
         print(f"Results are in {results.location}\n", file=sys.stderr)
-    for results in finished:
+    for results in failed:
         exit_on_failures(results)
 
 
 def _list(chosen: list["Experiment"], seeds: int | None) -> None:
-    from ..reproduce.experiments import PAPERS
+    from ..reproduce.paper import PAPERS, paper_named
     from ..sweep.progress import duration
 
-    for paper, citation in PAPERS.items():
-        print(textwrap.fill(f"{paper}: {citation}", 110, subsequent_indent="    "))
+    for paper in PAPERS:
+        print(textwrap.fill(f"{paper}: {paper_named(paper).citation}", 110, subsequent_indent="    "))
         for each in (each for each in chosen if each.paper == paper):
             grid = each.grid(seeds)
             costs = {combination.digest: combination.cost for combination in grid.combinations}
             cost = duration(sum(costs.values()) * len(grid.seeds))
-            print(f"  {each.name:<12} {grid.size:>7,} runs {cost:>8}  {each.summary}")
+            print(f"  {each.name:<16} {grid.size:>7,} runs {cost:>8}  {each.summary}")
         print()
-    print("Times are rough estimates for one core. Run one with: runner reproduce PAPER EXPERIMENT")
+    print("Times are rough estimates for one core. Runs that stop early can take far less.")
+    print("Run one with `runner reproduce PAPER EXPERIMENT`, or all of them with `runner reproduce all`.")

@@ -4,25 +4,14 @@ import csv
 import re
 import tomllib
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, unknown
 from ..grid import Document, Grid, build_grid
 from ..plugins.definitions import canonical
+from .paper import HOME, PAPERS
 
-HOME = Path(__file__).parent / "papers"
-PAPERS = {
-    "acpso": "Hasanzadeh, Meybodi and Ebadzadeh 2013, Adaptive Cooperative Particle Swarm Optimizer",
-    "cla-bbpso": "Vafashoar and Meybodi 2016, Multi swarm bare bones particle swarm optimization with "
-    "distribution adaption",
-    "uapso": "Hashemi and Meybodi 2011, A note on the learning automata based algorithms for adaptive "
-    "parameter selection in PSO",
-    "mapso": "Hasanzadeh, Meybodi and Ebadzadeh 2014, Adaptive Parameter Selection in Comprehensive "
-    "Learning Particle Swarm Optimizer",
-    "eclcfpso": "Gholamian and Meybodi 2015, Enhanced Comprehensive Learning Cooperative Particle Swarm "
-    "Optimization with Fuzzy Inertia Weight",
-}
+ALL = "all"
 
 
 @dataclass(frozen=True)
@@ -33,7 +22,7 @@ class Published:
     statistic: str
     function: str
     dimension: int
-    algorithm: str  # for a verdict, the rival of the paper's method
+    algorithm: str  # for a verdict or a sign, the rival of the paper's method
     value: str
     standard_error: float  # from the printed deviation or interval; 0 where there is none
     unscored: str  # why the figure is no fair target, if it is not
@@ -43,6 +32,10 @@ class Published:
 class Experiment:
     paper: str
     name: str
+
+    def __str__(self) -> str:
+        """The name of its grid, and so of its results."""
+        return f"{self.paper}-{self.name}"
 
     def text(self, seeds: int | None = None) -> str:
         text = (HOME / self.paper / f"{self.name}.toml").read_text(encoding="utf-8")
@@ -67,10 +60,14 @@ class Experiment:
 
 def experiments(paper: str | None = None, name: str | None = None) -> list[Experiment]:
     """All of them, those of one paper, or just one."""
-    if paper is None:
+    if paper is None or canonical(paper) == ALL:
+        if name is not None:
+            raise InputError(
+                f"`{ALL}` takes no experiment. Leave it out, or name a paper in place of `{ALL}`."
+            )
         return [experiment for paper in PAPERS for experiment in experiments(paper)]
     if (paper := canonical(paper)) not in PAPERS:
-        raise InputError(unknown("paper", paper, PAPERS))
+        raise InputError(unknown("paper", paper, [*PAPERS, ALL]))
     names = sorted(path.stem for path in (HOME / paper).glob("*.toml"))
     if name is not None and (name := canonical(name)) not in names:
         raise InputError(unknown("experiment", name, names))

@@ -1,4 +1,4 @@
-"""Our value of each published statistic, and the one rule by which the two agree or not."""
+"""Our value of each published statistic, and the rule by which the two agree or not."""
 
 import math
 from collections.abc import Callable
@@ -8,11 +8,12 @@ import numpy as np
 
 from ..analysis.samples import Sample
 
-FLOOR, FACTOR, STANDARD_ERRORS, FAR = 1e-8, 1.5, 2, 10
+FLOOR, FACTOR, STANDARD_ERRORS, FAR, ALPHA = 1e-8, 1.5, 2, 10, 0.05
 RULE = (
     f"Two figures agree if, floored at {FLOOR:g}, they are within a factor of {FACTOR:g} or within "
     f"{STANDARD_ERRORS} standard errors of their difference. Otherwise ours is better or worse, and far so "
-    f"beyond a factor of {FAR}. Two test verdicts agree if they are the same."
+    f"beyond a factor of {FAR}. Two rates agree unless Fisher's exact test tells them apart at the {ALPHA:g} "
+    "level. Two test verdicts agree if they are the same."
 )
 
 
@@ -31,6 +32,24 @@ def agreement(ours: Estimate, theirs: Estimate, more_is_better: bool = False) ->
     return f"far {word}" if ratio > FAR else word
 
 
+def rate_agreement(ours: float, our_runs: int, theirs: float, their_runs: int) -> str:
+    """Both rates are counts of successes, so the test is the exact one for two binomial samples."""
+    from scipy.stats import fisher_exact
+
+    pairs = (ours, our_runs), (theirs, their_runs)
+    counts = [(round(rate * runs), runs - round(rate * runs)) for rate, runs in pairs]
+    if fisher_exact(counts).pvalue >= ALPHA:
+        return "agrees"
+    return "better" if ours > theirs else "worse"
+
+
+def is_easy(statistic: str, ours: float, theirs: float) -> bool:
+    """Whether the two agree as those of any two methods would that solve the function, or that never do."""
+    if statistic in RATES:
+        return ours == theirs and ours in (0, 1)
+    return statistic == "mean" and max(ours, theirs) <= FLOOR
+
+
 def _mean(values: np.ndarray) -> Estimate:
     """Of no values at all, such as the times to a target that was never reached, it is infinite."""
     if not len(values) or not np.isfinite(values).all():
@@ -46,7 +65,7 @@ def _times_to_target(sample: Sample) -> np.ndarray:
 
 def _share(sample: Sample, reached: np.ndarray) -> Estimate:
     """A failed run is a miss."""
-    return _mean(np.append(reached, np.zeros(sample.failed)))
+    return Estimate(int(reached.sum()) / sample.size)
 
 
 def _generations_to_zero(sample: Sample) -> Estimate:
@@ -66,5 +85,5 @@ STATISTICS: dict[str, Callable[[Sample], Estimate]] = {
     "best": lambda sample: Estimate(float(sample.errors_or_infinity.min())),
     "worst": lambda sample: Estimate(float(sample.errors_or_infinity.max())),
 }
-MORE_IS_BETTER = {"success rate", "share at zero"}
+RATES = {"success rate", "share at zero"}
 SPREAD = {"median", "best", "worst"}  # they describe the runs whose mean is scored, so they are only shown

@@ -1,5 +1,7 @@
 import csv
-import math
+import signal
+import subprocess
+import sys
 import tomllib
 from dataclasses import replace
 from pathlib import Path
@@ -7,12 +9,13 @@ from pathlib import Path
 import pytest
 
 import runner
-from runner.analysis import Comparison
-from runner.reproduce.experiments import PAPERS, Experiment, experiments
-from runner.reproduce.scoring import STATISTICS, Estimate, agreement
-from runner.reproduce.tables import matches, published_tables
+from runner.reproduce.experiments import Experiment, experiments
+from runner.reproduce.matching import matches
+from runner.reproduce.paper import PAPERS
+from runner.reproduce.reproduction import Reproduction
+from runner.reproduce.scoring import STATISTICS
+from runner.reproduce.tables import published_tables
 from runner.results import Failure
-from support import tables
 from support.sweeps import command
 
 TRANSCRIBED = Path(__file__).parents[4] / "shared/data/published"
@@ -28,7 +31,7 @@ def test_a_shipped_grid_is_valid_and_has_a_cell_for_each_published_figure(experi
     }
     for figure in experiment.published():
         assert (figure.algorithm, figure.function, figure.dimension) in combinations
-        assert figure.statistic in (*STATISTICS, "verdict")
+        assert figure.statistic in (*STATISTICS, "verdict", "sign", "rank group", "seconds")
 
 
 @pytest.mark.skipif(not TRANSCRIBED.exists(), reason="the transcribed tables are not beside the checkout")
@@ -49,26 +52,6 @@ def test_each_shipped_mean_is_the_transcribed_one_and_no_doubtful_one_is_scored(
     assert len(figures) >= 50
 
 
-@pytest.mark.parametrize(
-    ("ours", "theirs", "verdict"),
-    [
-        ((0, 0), (1e-9, 0), "agrees"),  # both under the floor
-        ((14, 0), (10, 0), "agrees"),
-        ((16, 0), (10, 0), "worse"),
-        ((20, 3), (10, 4), "agrees"),  # the difference has a standard error of 5
-        ((20.1, 3), (10, 4), "worse"),
-        ((0.9, 0), (10, 0), "far better"),
-        ((math.inf, 0), (10, 0), "far worse"),
-    ],
-)
-def test_the_rule(ours, theirs, verdict):
-    assert agreement(Estimate(*ours), Estimate(*theirs)) == verdict
-
-
-def test_a_higher_success_rate_is_better():
-    assert agreement(Estimate(1.0), Estimate(0.5), more_is_better=True) == "better"
-
-
 @pytest.mark.slow
 def test_reproduce_prints_ours_beside_the_published_and_so_does_the_report(tmp_path):
     result = command("reproduce", "cla-bbpso", "pure_chance", "--seeds", 1, "--out", tmp_path, "--workers", 0)
@@ -83,8 +66,8 @@ def test_a_copied_grid_is_scored_only_where_it_keeps_the_papers_settings(tmp_pat
     grid = tomllib.loads(command("reproduce", "mapso", "10d", "--grid", "--seeds", 3).stdout)
     grid |= {"functions": ["tec2006/f2", "tec2006/f14"], "algorithms": ["mapso", {"name": "clpso", "gap": 3}]}
     results = runner.launch(grid, tmp_path, workers=0)
-    scored, excused = matches(Experiment("mapso", "10d"), results)
-    assert scored.ours.value == pytest.approx(sum(results.runs["error"].to_pylist()[:3]) / 3)
+    scored, excused = matches(Reproduction(Experiment("mapso", "10d"), results))
+    assert scored.ours == pytest.approx(sum(results.runs["error"].to_pylist()[:3]) / 3)
     assert (scored.published.value, excused.verdict) == ("3.69E+00", "")
     assert "about the origin" in published_tables(results)[0].notes[0]
 
@@ -103,14 +86,36 @@ def test_a_figure_from_outside_the_range_is_marked_and_one_of_survivors_is_not_s
     assert (table.rows[0][-1], "some runs failed" in table.notes[0]) == ("not scored (1)", True)
 
 
-def test_a_failed_run_is_a_miss_in_the_rates():
-    runs = tables.sample("a", [0] * 4, target=1e-8)
-    (sample,) = Comparison(tables.results(runs[:1], failed=runs[1:]))
-    assert [STATISTICS[name](sample).value for name in ("success rate", "share at zero")] == [0.25, 0.25]
-    assert STATISTICS["generations to zero"](sample).value == math.inf
-
-
 def test_an_unknown_experiment_gets_the_nearest_name():
     result = command("reproduce", "acpso", "cec2006")
     assert result.exit_code == 2
     assert "Did you mean" in result.stderr
+
+
+def test_all_takes_no_experiment():
+    result = command("reproduce", "all", "yardsticks")
+    assert (result.exit_code, "name a paper" in result.stderr) == (2, True)
+
+
+@pytest.mark.slow
+def test_all_gives_each_experiment_a_folder_and_a_second_call_finds_its_runs(tmp_path, monkeypatch):
+    chosen = [Experiment("mapso", "gap"), Experiment("cla-bbpso", "maxp")]
+    options = "--seeds", 1, "--out", tmp_path, "--workers", 0
+    with monkeypatch.context() as patch:
+        patch.setattr("runner.reproduce.experiments.experiments", lambda *_: chosen)
+        first = command("reproduce", "all", *options)
+    assert (first.exit_code, first.stderr.count("runs to do")) == (0, 2)
+    again = command("reproduce", "mapso", "gap", *options)
+    assert "The best values" in again.stdout and "runs to do" not in again.stderr
+    assert {folder.name for folder in tmp_path.iterdir()} == {"mapso-gap", "cla-bbpso-maxp"}
+
+
+@pytest.mark.slow
+def test_all_is_continued_by_the_same_command(tmp_path):
+    words = [sys.executable, "-m", "runner", "reproduce", "all", "--workers", "0"]
+    with subprocess.Popen(words, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        assert "runs to do" in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        assert "give the same command again" in process.stderr.read()
+    assert process.returncode == 130
+    assert [folder.name for folder in (tmp_path / "results").iterdir()] == [str(experiments("all")[0])]

@@ -15,18 +15,16 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-import pyarrow.compute as pc
-
 from runner.analysis import COMPARED_COLUMNS, Comparison, Table, to_markdown
 from runner.analysis.snapshot import TRACE
 from runner.analysis.sources import select
-from runner.analysis.table import Entry, fixed
+from runner.analysis.wording import series
 from runner.report.figures import drawing, sheets
 from runner.reproduce.agreement import agreement_table, counted
 from runner.reproduce.claims import claim_table, learning_table
 from runner.reproduce.experiments import Experiment, experiments
 from runner.reproduce.matching import Match, matches
-from runner.reproduce.paper import PAPERS, Contest, paper_named
+from runner.reproduce.paper import PAPERS, Contest, Remark, paper_named
 from runner.reproduce.reproduction import Reproduction
 from runner.reproduce.sweeps import sweep_table
 from runner.reproduce.unscored import rank_table, time_table
@@ -66,7 +64,7 @@ def recipe(page: str, ask: str) -> tuple[list[Experiment], Callable[[Runs], str]
     match ask.split():
         case ["claim", name]:
             claim = paper_named(page).claims[name]
-            return behind(claim.contests), lambda runs: markdown(claim_table(claim, by_name(runs)))
+            return behind(claim.contests), lambda runs: markdown(claim_table(claim, by_name(runs)), False)
         case ["learning"]:
             paper = paper_named(page)
             return behind(paper.controls), lambda runs: markdown(learning_table(paper, by_name(runs)), False)
@@ -82,10 +80,8 @@ def recipe(page: str, ask: str) -> tuple[list[Experiment], Callable[[Runs], str]
             return scored, lambda runs: markdown(agreement_table(page, matched(runs.values())), False)
         case ["agreement", "of", "all"]:
             return scored, overall_agreement
-        case ["experiments"]:
-            return own, costs
-        case ["experiments", "of", "all"]:
-            return own, overall_costs
+        case ["fitted"]:
+            return [], lambda _: fitted_settings(page)
         case ["figure"]:
             return named(FIGURES[page][0]), lambda runs: figure(page, *runs.values())
     raise ValueError(f"{page}.md asks for the unknown block '{ask}'")
@@ -106,33 +102,18 @@ def matched(reproductions: Iterable[Reproduction]) -> list[Match]:
     return [match for reproduction in reproductions for match in matches(reproduction)]
 
 
-def by_paper(runs: Runs) -> dict[str, list[Reproduction]]:
-    groups = {paper: [runs[each] for each in runs if each.paper == paper] for paper in PAPERS}
-    return groups | {"all": list(runs.values())}
-
-
 def overall_agreement(runs: Runs) -> str:
-    return markdown(counted("Paper", {paper: matched(some) for paper, some in by_paper(runs).items()}))
+    groups = {paper: matched(runs[each] for each in runs if each.paper == paper) for paper in PAPERS}
+    return markdown(counted("Paper", groups | {"all": matched(runs.values())}))
 
 
-def minutes(reproductions: Iterable[Reproduction]) -> Entry:
-    return fixed(sum(pc.sum(each.results.runs["cpu_seconds"]).as_py() for each in reproductions) / 60, 1)
+def fitted_settings(page: str) -> str:
+    def scope(remark: Remark) -> str:
+        who = series(remark.algorithms or [f"each {statistic}" for statistic in remark.statistics] or ["all"])
+        return f"{who}, in {series(remark.experiments)}" if remark.experiments else who
 
-
-def costs(runs: Runs) -> str:
-    rows = [[e.name, e.summary, r.published_runs, minutes([r])] for e, r in runs.items()]
-    return markdown(Table("", ["Experiment", "What it is", "Seeds", "CPU minutes"], rows))
-
-
-def overall_costs(runs: Runs) -> str:
-    def row(some: list[Reproduction]) -> list[Entry]:
-        evaluations = sum(pc.sum(each.results.runs["evaluations"]).as_py() for each in some)
-        return [len(some), sum(each.results.runs.num_rows for each in some), fixed(evaluations / 1e9, 1)]
-
-    rows = [[paper, *row(some), minutes(some)] for paper, some in by_paper(runs).items()]
-    return markdown(
-        Table("", ["Paper", "Experiments", "Runs", "Billions of evaluations", "CPU minutes"], rows)
-    )
+    rows = [[remark.reason, scope(remark)] for remark in paper_named(page).fitted]
+    return markdown(Table("", ["Chosen for its fit", "Whose figures count as fitted"], rows))
 
 
 def figure(page: str, reproduction: Reproduction) -> str:

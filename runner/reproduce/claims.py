@@ -63,9 +63,8 @@ def claim_table(claim: Claim, reproductions: Reproductions) -> Table | None:
         if reproduction := reproductions.get(contest.experiment):
             tallies = {rival: Cell(text) for rival, text in contest.printed.items()}
             for rival, some in by_rival(duels(contest, reproduction)).items():
-                tallies[plain(rival)] = marks.tally(
-                    some, contest.basis, reproduction.is_reconstruction(rival)
-                )
+                guessed = reproduction.is_reconstructed_rival(rival, contest.method)
+                tallies[plain(rival)] = marks.tally(some, contest.basis, guessed)
             found += [(contest, tallies)] * bool(tallies)
     if all(contest.printed for contest, _ in found):
         return None

@@ -35,8 +35,10 @@ class Reproduction:
             if f"{label} ".startswith(f"{algorithm} ") and not label.endswith(FAIR)
         ]
 
-    def is_reconstruction(self, label: str) -> bool:
-        return bool((self.results.entry("algorithms", label) or {}).get("reconstruction"))
+    def is_reconstructed_rival(self, label: str, method: str) -> bool:
+        """A variant of the method itself shares its guesses, so they cannot explain a win over it."""
+        rival, own = (self.results.entry("algorithms", each) or {} for each in (label, method))
+        return bool(rival.get("reconstruction")) and rival.get("name") != own.get("name")
 
 
 def without_floor(sample: Sample) -> Sample:

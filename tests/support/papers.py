@@ -21,7 +21,9 @@ def made_up(paper, name, errors, columns=lambda label, function: {}):
     algorithms = []
     for entry in grid.algorithms:
         with entry.source.open() as kind:
-            algorithms.append({"label": entry.label, "reconstruction": bool(kind.reconstruction)})
+            algorithms.append(
+                {"label": entry.label, "name": entry.source.name, "reconstruction": bool(kind.reconstruction)}
+            )
     return replace(tables.results(rows), name=str(experiment), manifest={"algorithms": algorithms})
 
 

@@ -88,6 +88,12 @@ def test_a_win_over_a_reconstruction_or_a_rival_with_a_caveat_is_marked_and_a_lo
     assert claim.notes[-2].endswith("apso and starling.")
 
 
+def test_a_win_over_a_variant_of_the_method_itself_is_not_marked():
+    errors = {("10-swarms", "cla-bbpso/f12"): LOW, ("20-swarms", "cla-bbpso/f12"): HIGH}
+    rows = table(published_tables(made_up("cla-bbpso", "swarms", errors)), "Wins", 3)
+    assert rows["30-D | 10-swarms | fair"] == ["1/0/0"]
+
+
 def test_a_run_outside_the_range_wins_only_in_the_row_that_says_as_published():
     def columns(label, function):
         return {

@@ -21,7 +21,6 @@ MEANINGS = {
     "trials": "the latest trial points",
     "trial_values": "their values",
     "probabilities": "the automata's probabilities",
-    "automata": "each particle's probabilities of the operators",
     "c1": "each particle's c1",
     "c2": "each particle's c2",
     "centroid": "the mean position",

@@ -90,7 +90,7 @@ class State(NamedTuple):
     swarm: Swarm
     cells: Array  # cell k holds the particles cells[k] .. cells[k + 1] - 1
     leaders: Array  # each cell's best particle
-    automata: Array  # (N, 4), or (N, 3) without operator B
+    automata: Array  # (N, 4) each particle's probabilities of the operators; a column fewer without B
     actions: Array  # (N,) each particle's choice in this cycle
     covariances: Array  # (N, D, D) upper triangles
     factors: Array  # (N, D, D) what operator B or C draws with

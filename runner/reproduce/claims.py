@@ -68,7 +68,9 @@ def claim_table(claim: Claim, reproductions: Reproductions) -> Table | None:
             found += [(contest, tallies)] * bool(tallies)
     if all(contest.printed for contest, _ in found):
         return None
-    rivals = list(dict.fromkeys(rival for _, tallies in found for rival in tallies))
+    named = [rival for _, tallies in found for rival in tallies]
+    own = [contest.method for contest, _ in found if contest.method in named]  # in the order of their rows
+    rivals = list(dict.fromkeys(own + named))
     rows: list[list[Entry]] = [
         [
             contest.on,

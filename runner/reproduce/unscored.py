@@ -20,9 +20,7 @@ Figures = dict[Case, dict[str, str]]  # the printed values, by case and algorith
 def sign_table(reproduction: Reproduction) -> Table | None:
     """ACPSO's columns of +, - and =, beside the verdicts of each contest on that experiment."""
     experiment, (table, printed) = reproduction.experiment, _figures(reproduction, "sign")
-    contests = [
-        contest for claim in paper_named(experiment.paper).claims.values() for contest in claim.contests
-    ]
+    contests = paper_named(experiment.paper).claims["rivals"].contests
     verdicts = {
         f"{plain(contest.method)}, {contest.basis}": {
             (duel.first.case, plain(duel.second.algorithm)): duel.verdict or "" for duel in found

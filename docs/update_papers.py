@@ -3,15 +3,16 @@
     python docs/update_papers.py [RESULTS]
 
 A page asks for a block with a comment such as `<!-- learning -->`. The comment that closes the block has a
-seal of its text and of the runs behind it, by which a test finds a block that was edited or is out of date.
+seal of its text and of what lies behind it, by which a test finds a block that was edited or is out of date.
 A block whose experiments are not all finished in RESULTS (default: results) is left as it is.
 """
 
 import hashlib
+import json
 import re
 import sys
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import cache
 from pathlib import Path
 
@@ -34,14 +35,22 @@ PAGES = Path(__file__).with_name("papers")
 BLOCK = re.compile(r"^<!-- (?P<ask>[^\n]+) -->\n(?P<text>.*?)^<!-- end(?: (?P<seal>\w+))? -->$", re.M | re.S)
 # The experiment, the functions and the algorithms of each page's figure.
 FIGURES = {
-    "acpso": ("pure-chance", ["tec2006/f6", "tec2006/f6[shift=0.2]", "tec2006/f12[blocks=3]"], []),
+    "acpso": (
+        "pure-chance",
+        ["tec2006/f6", "tec2006/f6[shift=0.2]", "tec2006/f12[blocks=3]"],
+        ["acpso", "pure-chance", "acpso without symbiosis", "pure-chance without symbiosis"],
+    ),
     "cla-bbpso": ("pure-chance", ["cla-bbpso/f2", "cla-bbpso/f10", "cla-bbpso/f12"], []),
     "uapso": (
         "pure-chance",
         ["uapso/sphere", "uapso/rastrigin", "uapso/rastrigin[shift=0.2]"],
         ["iapso-con", "iapso-con by chance", "uapso-adv", "uapso-adv by chance"],
     ),
-    "mapso": ("pure-chance", ["tec2006/f1", "tec2006/f6[shift=0.2]", "tec2006/f12"], []),
+    "mapso": (
+        "pure-chance",
+        ["tec2006/f1", "tec2006/f6[shift=0.2]", "tec2006/f12"],
+        ["mapso", "mapso by chance", "mipso", "mipso by chance", "fixed gap"],
+    ),
     "eclcfpso": ("no-learning", ["classic/sphere", "classic/rosenbrock", "classic/rastrigin[shift=0.2]"], []),
 }
 Runs = dict[Experiment, Reproduction]
@@ -127,8 +136,18 @@ def figure(page: str, reproduction: Reproduction) -> str:
 
 @cache
 def identity(experiment: Experiment) -> str:
-    grid = experiment.grid()
-    return repr((len(grid.seeds), [(c.digest, c.algorithm.label) for c in grid.combinations]))
+    """Its runs, the published figures that they are set against, and how they are judged."""
+    grid, paper = experiment.grid(), paper_named(experiment.paper)
+    contests = [*paper.controls, *(contest for claim in paper.claims.values() for contest in claim.contests)]
+    judging = [*(c for c in contests if c.experiment == experiment.name), *paper.fitted, *paper.unscored]
+    return json.dumps(
+        [
+            len(grid.seeds),
+            [(c.digest, c.algorithm.label, c.function.label) for c in grid.combinations],
+            [astuple(figure) for figure in experiment.published()],
+            [each.model_dump(exclude_defaults=True) for each in judging],
+        ]
+    )
 
 
 def seal(needed: list[Experiment], text: str) -> str:

@@ -2,6 +2,7 @@
 
 import sys
 import textwrap
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -60,6 +61,7 @@ def reproduce(
         _list(chosen, seeds)
         return
     everything, failed = len({each.paper for each in chosen}) > 1, []
+    said: set[str] = set()
     for each in chosen:
         grid, location = each.grid(seeds), out
         if out and (everything or str(each) in Folder(out).names()):
@@ -78,11 +80,17 @@ def reproduce(
             raise typer.Exit(130) from None
         results = read_results(comparison.results.location, COMPARED_COLUMNS)
         failed += [results] * bool(results.failures)
-        print(f"{each.paper} {each.name}. {each.summary}\n")
+        print(f"{each.paper} {each.name}. {each.summary}")
         if not everything:
+            print()
             print_summary(comparison)
         for table in published_tables(results, spread, brief=everything):
+            if everything:  # most notes are the same for all experiments
+                table = replace(table, notes=[note for note in table.notes if note not in said])
+                said.update(table.notes)
             show("\n" + to_terminal(table))
+        if everything:
+            print()
         print(f"Results are in {results.location}\n", file=sys.stderr)
     for results in failed:
         exit_on_failures(results)

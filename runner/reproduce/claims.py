@@ -17,6 +17,8 @@ SPEED = f"runs that reach {FLOOR:g} are ranked by the evaluations that they need
 BASES = {
     "fair": "Fair: rank-sum tests at equal true budgets, on runs inside the range.",
     "with speed": f"With speed: the same, but {SPEED}",
+    "as coded": "As coded: the authors' program as we re-implemented it, kept inside the range and within "
+    "the same true budget.",
     "as published": "As published: the authors' budgets and, where it exists, their code. True budgets "
     "differ and runs may leave the range, so these are no fair wins.",
     "t-test": "T-test: the paper's own test and protocol, with no floor, in which true budgets differ.",

@@ -51,8 +51,9 @@ def duels(contest: Contest, reproduction: Reproduction, family: str = "function"
     by_function = list(pairings(contest, reproduction))
     pairs = [pair for some in by_function for pair in some]
     match contest.basis:
-        case "as published":
-            return [duel for some in by_function for duel in _unguarded(some)]
+        case "as coded" | "as published":
+            families = [pairs] if family == "all" else by_function
+            return [duel for some in families for duel in _unguarded(some)]
         case "t-test":
             return judge(
                 [(without_floor(a), without_floor(b)) for a, b in pairs], Options("welch", family=family)

@@ -35,7 +35,7 @@ class Contest(Entry):
     experiment: str
     method: str
     rivals: tuple[str, ...] = ()
-    basis: Literal["fair", "with speed", "as published", "t-test", "printed"] = "fair"
+    basis: Literal["fair", "with speed", "as coded", "as published", "t-test", "printed"] = "fair"
     printed: dict[str, str] = {}  # the paper's own wins/ties/losses against each rival
     functions: str = ".*"  # a regular expression for their labels
     dimension: int | None = None

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import tomllib
 from collections import Counter
 from pathlib import Path
 
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 from scipy.stats import mannwhitneyu
 
+import runner
 from runner.reproduce.claims import plain
 from runner.reproduce.experiments import Experiment, experiments
 from runner.reproduce.paper import PAPERS, paper_named
@@ -40,6 +42,21 @@ def test_a_fair_contest_has_equal_budgets_and_no_rule_that_leaves_the_range_or_s
             assert {c.stop.unit for c in cells} == {"evaluations"}
             swarms = [c.algorithm.settings for c in cells if c.algorithm.name != "ga"]
             assert not {settings.get("bounds") for settings in swarms} & {"free", "clamp"}
+
+
+@pytest.mark.parametrize(
+    ("paper", "name"), [("acpso", "tec2006"), ("mapso", "10d"), ("mapso", "30d"), ("mapso", "pure-chance")]
+)
+def test_a_program_as_coded_has_the_stated_budget_and_stays_inside_the_range(paper, name, tmp_path):
+    coded = [each for each in contests(paper) if (each.experiment, each.basis) == (name, "as coded")]
+    labels = {label for each in coded for label in (each.method, *each.rivals) if "coded" in label}
+    grid = tomllib.loads(Experiment(paper, name).text(seeds=1))
+    entries = [each for each in grid["algorithms"] if isinstance(each, dict) and each.get("label") in labels]
+    # Schwefel's function has lower values outside its range.
+    runs = runner.launch(grid | {"algorithms": entries, "functions": "tec2006/f8"}, tmp_path, workers=0).runs
+    shares = runs["evaluations"].to_numpy() / grid["evaluations"]
+    assert 0.95 < shares.min() <= shares.max() <= 1
+    assert runs["in_bounds"].to_pylist() == [True] * len(labels)
 
 
 @pytest.mark.parametrize("paper", PAPERS)

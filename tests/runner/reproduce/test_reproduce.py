@@ -105,6 +105,7 @@ def test_all_gives_each_experiment_a_folder_and_a_second_call_finds_its_runs(tmp
         patch.setattr("runner.reproduce.experiments.experiments", lambda *_: chosen)
         first = command("reproduce", "all", *options)
     assert (first.exit_code, first.stderr.count("runs to do")) == (0, 2)
+    assert (first.stdout.count("The best values"), first.stdout.count("Under each function")) == (2, 1)
     again = command("reproduce", "mapso", "gap", *options)
     assert "The best values" in again.stdout and "runs to do" not in again.stderr
     assert {folder.name for folder in tmp_path.iterdir()} == {"mapso-gap", "cla-bbpso-maxp"}

@@ -58,7 +58,8 @@ def rank_table(reproduction: Reproduction) -> Table | None:
     rows: list[list[Entry]] = [[label, *(column[label] for column in columns.values())] for label in labels]
     note = (
         "The published rank is in brackets. By the paper's rule, the lowest mean that is left opens a group, "
-        "and each method joins that a t-test cannot tell from it. There is no floor, and budgets differ."
+        "and every method that a t-test cannot tell from it joins that group. There is no floor, and "
+        "budgets differ."
     )
     title = f"{reproduction.experiment.paper}, {table}: rank groups"
     return Table(title, ["Algorithm", *columns], rows, [note]) if columns else None

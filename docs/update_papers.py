@@ -138,8 +138,11 @@ def figure(page: str, reproduction: Reproduction) -> str:
 def identity(experiment: Experiment) -> str:
     """Its runs, the published figures that they are set against, and how they are judged."""
     grid, paper = experiment.grid(), paper_named(experiment.paper)
-    contests = [*paper.controls, *(contest for claim in paper.claims.values() for contest in claim.contests)]
-    judging = [*(c for c in contests if c.experiment == experiment.name), *paper.fitted, *paper.unscored]
+    judging = [
+        *(c for c in paper.contests if c.experiment == experiment.name),
+        *paper.fitted,
+        *paper.unscored,
+    ]
     return json.dumps(
         [
             len(grid.seeds),

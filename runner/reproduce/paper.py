@@ -54,6 +54,10 @@ class Paper(Entry):
     claims: dict[str, Claim]
     controls: tuple[Contest, ...]  # whose one rival is the method with its learning switched off
 
+    @property
+    def contests(self) -> list[Contest]:
+        return [*self.controls, *(contest for claim in self.claims.values() for contest in claim.contests)]
+
 
 @cache
 def paper_named(name: str) -> Paper:

@@ -22,8 +22,7 @@ LOW, HIGH = np.arange(1, 11), np.arange(21, 31)
 
 
 def contests(paper):
-    found = paper_named(paper)
-    return [*found.controls, *(contest for claim in found.claims.values() for contest in claim.contests)]
+    return paper_named(paper).contests
 
 
 @pytest.mark.parametrize("paper", PAPERS)

@@ -101,7 +101,7 @@ def _patient_start(cpus: int) -> list[Override]:
             raylet.persist_port(*here, name, -1)
         os.utime(port_file(*here, written_last), (0, 0))  # to see when the agent replaces it
         start_processes(self)
-        _wait_until(lambda: port_file(*here, written_last).stat().st_mtime)
+        _wait_until(lambda: _written_at(port_file(*here, written_last)))
         _wait_until(port_file(*here, raylet.RUNTIME_ENV_AGENT_PORT_NAME).exists)
         # `ray.init` waits for the first workers, and nothing interrupts it. So let it find them ready.
         cluster = state.GlobalState()
@@ -112,6 +112,13 @@ def _patient_start(cpus: int) -> list[Override]:
         (node, "wait_for_persisted_port", wait_for_port),
         (node.Node, "start_ray_processes", start_and_wait),
     ]
+
+
+def _written_at(file: Path) -> float:
+    try:
+        return file.stat().st_mtime
+    except FileNotFoundError:  # Ray removes a port file before it puts the new one in its place
+        return 0
 
 
 def _wait_until(condition: Callable[[], object]) -> None:

@@ -59,16 +59,16 @@ class Script:
 
         return until(find, "the supervisor")[0]
 
-    def process_of(self, program):
-        """The process of Ray's that runs this program, as soon as there is one."""
+    def process_of(self, *names):
+        """The process of Ray's that runs a program of these names, as soon as there is one."""
 
         def find():
             for process in psutil.Process(self.process.pid).children(recursive=True):
                 with suppress(psutil.Error):
-                    if any(word.endswith(program) for word in process.cmdline()[:3]):
+                    if any(word.endswith(names) for word in process.cmdline()[:3]):
                         return process
 
-        return until(find, program)
+        return until(find, names[0])
 
     def finish(self):
         output, errors = self.process.communicate(timeout=180)
@@ -247,6 +247,25 @@ def test_a_start_that_outlasts_rays_own_limit_is_announced_and_succeeds(script):
     assert "still starting" in process.stderr.readline()
     time.sleep(15.5)
     agent.resume()
+    assert script.finish() == "1 finished\n"
+
+
+def test_a_start_outlasts_the_moment_in_which_an_agent_replaces_its_port_files(script):
+    """Ray removes the old file before it renames the new one, and a busy machine can pause it in between."""
+    script.start(WATCHED_START.format(notice=0))
+    folder = script.ray_folder()
+    agent = script.process_of("dashboard/agent.py", "ray::DashboardAgent")  # it renames itself
+    agent.suspend()
+    until(lambda: list(folder.glob("session_2*/runtime_env_agent_port_*")), "the other agent")
+    files = [file for kind in ("dashboard", "metrics") for file in folder.glob(f"session_2*/{kind}_*_port_*")]
+    assert files
+    for file in files:
+        file.rename(folder / file.name)
+    time.sleep(0.5)  # many looks
+    with suppress(FileNotFoundError):  # a failed start removes the folder, and says why below
+        for file in files:
+            (folder / file.name).rename(file)
+        agent.resume()
     assert script.finish() == "1 finished\n"
 
 

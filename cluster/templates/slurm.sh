@@ -30,6 +30,10 @@ requeue() {
   fi
 }
 
+# Ray's agents keep calling a lost head for a minute, and without cgroups SLURM lets them outlive the job.
+# SLURM gives this script and each task a process group of its own, so no other job's agents are among these.
+end_agents() { pgrep -g $$ '^ray::' | xargs -r kill -KILL 2>/dev/null; }
+
 # What every node does. If the first node is lost, this script is lost with it, so the others requeue the job.
 # shellcheck disable=SC2317,SC2329 # srun calls it
 take_runs() {
@@ -37,7 +41,7 @@ take_runs() {
   trap 'stopped=yes' TERM
   own=$(mktemp -d /tmp/ray-XXXXXX) || return
   "$@" --address="$head_address" --num-cpus="$SLURM_CPUS_PER_TASK" --temp-dir="$own/ray" >/dev/null
-  (trap '' TERM && rm -rf "$own")
+  (trap '' TERM; end_agents; rm -rf "$own")
   timeout 10 bash -c ": </dev/tcp/${head_address/://}" 2>/dev/null || [[ -n $stopped ]] || requeue
 }
 
@@ -66,7 +70,7 @@ head_address=$(<"$folder/ray/ray_current_cluster")
 
 # Start the nodes, which go on if one of them is lost, and the launcher.
 export head_address
-export -f take_runs requeue
+export -f take_runs requeue end_agents
 srun --no-kill --kill-on-bad-exit=0 --wait=0 --export=ALL --cpus-per-task="$SLURM_CPUS_PER_TASK" \
   bash -c 'take_runs "$@"' bash "${ray_start[@]}" &
 nodes=$!
@@ -83,6 +87,7 @@ status=$?
 for _ in {1..10}; do alive "$nodes" && scancel --quiet --signal=TERM "$SLURM_JOB_ID" && sleep 2; done
 kill "$head" 2>/dev/null
 wait "$head"
+end_agents
 rm -rf "$folder"
 
 if [[ $signal == USR1 ]] && ((status > 128)); then requeue; fi

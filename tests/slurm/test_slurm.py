@@ -256,6 +256,15 @@ def test_a_job_ends_when_no_node_is_left_to_take_runs(slurm, tmp_path):
     assert "Ray has ended on every node" in job.log
 
 
+def test_a_job_whose_head_dies_ends_and_leaves_no_process(slurm, tmp_path):
+    job = Job(slurm, tmp_path).submit("--nodes=2")
+    job.wait_for_work("n1", "n2")
+    [server] = job.processes("gcs_server")
+    server.kill()
+    assert job.outcome() == ("FAILED", 2, 0), job.log
+    assert "Ray's head no longer answers" in job.log
+
+
 @pytest.mark.parametrize(
     ("file", "status", "message"),
     [("grid.toml", 2, "error: grid.toml"), ("broken", 1, "6 of the runs failed")],

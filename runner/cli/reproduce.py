@@ -11,7 +11,9 @@ from ..errors import InputError, Interrupted
 from .sweeps import Address, Workers, exit_on_failures
 
 if TYPE_CHECKING:
+    from ..analysis import Comparison
     from ..reproduce.experiments import Experiment
+    from ..store.run_set import RunSet
 
 
 def reproduce(
@@ -42,9 +44,8 @@ def reproduce(
       runner reproduce all
       runner reproduce acpso tec2006 --grid > grid.toml
     """
-    from ..analysis import COMPARED_COLUMNS, print_summary, show, to_terminal
+    from ..analysis import COMPARED_COLUMNS
     from ..reproduce.experiments import experiments
-    from ..reproduce.tables import published_tables
     from ..store.folder import Folder
     from ..store.reader import read_results
     from ..sweep.launcher import folder_for, run_sweep
@@ -81,19 +82,35 @@ def reproduce(
         results = read_results(comparison.results.location, COMPARED_COLUMNS)
         failed += [results] * bool(results.failures)
         print(f"{each.paper} {each.name}. {each.summary}")
-        if not everything:
-            print()
-            print_summary(comparison)
-        for table in published_tables(results, spread, brief=everything):
-            if everything:  # most notes are the same for all experiments
-                table = replace(table, notes=[note for note in table.notes if note not in said])
-                said.update(table.notes)
-            show("\n" + to_terminal(table))
         if everything:
-            print()
+            _print_briefly(results, spread, said)
+        else:
+            _print_in_full(comparison, results, spread)
         print(f"Results are in {results.location}\n", file=sys.stderr)
     for results in failed:
         exit_on_failures(results)
+
+
+def _print_in_full(comparison: "Comparison", results: "RunSet", spread: bool) -> None:
+    from ..analysis import print_summary, show, to_terminal
+    from ..reproduce.tables import published_tables
+
+    print()
+    print_summary(comparison)
+    for table in published_tables(results, spread):
+        show("\n" + to_terminal(table))
+
+
+def _print_briefly(results: "RunSet", spread: bool, said: set[str]) -> None:
+    """Most notes are the same for all experiments, so each is printed once and then kept in `said`."""
+    from ..analysis import show, to_terminal
+    from ..reproduce.tables import published_tables
+
+    for table in published_tables(results, spread, brief=True):
+        notes = [note for note in table.notes if note not in said]
+        said.update(notes)
+        show("\n" + to_terminal(replace(table, notes=notes)))
+    print()
 
 
 def _list(chosen: list["Experiment"], seeds: int | None) -> None:
